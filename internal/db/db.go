@@ -1,0 +1,141 @@
+// Package db runs one dialect of SQL on SQLite or PostgreSQL.
+//
+// Statements use $1 placeholders. Columns are TEXT, BIGINT or BYTEA, every table
+// has a primary key, and there are no sequences or foreign keys, so that a backup
+// can copy any table between engines without knowing what it means.
+//
+// SQLite is held to PostgreSQL's stricter rules, so that what passes on one
+// engine passes on the other: text is UTF-8 without NUL, a failed statement dooms
+// its transaction, and a transaction reads one result at a time.
+package db
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"strings"
+	"time"
+)
+
+const (
+	// readTimeout turns a database server that has gone silent into an error.
+	readTimeout = 10 * time.Second
+	// writeTimeout is longer, because a write may queue behind a large import.
+	writeTimeout = 2 * time.Minute
+)
+
+// Options say where the database is.
+type Options struct {
+	URL string // postgres://...; empty for SQLite
+	Dir string // the folder of the SQLite file, made if missing
+}
+
+// Row is one row of a result.
+type Row interface {
+	Scan(dest ...any) error
+}
+
+// Querier runs statements, each prepared once per connection. Both *DB and *Tx are one.
+type Querier interface {
+	// Exec returns the number of rows changed.
+	Exec(ctx context.Context, query string, args ...any) (int64, error)
+	// Query returns rows that the caller must close before its next statement.
+	Query(ctx context.Context, query string, args ...any) (*sql.Rows, error)
+	// QueryRow runs the statement when Scan is called, which returns ErrNoRows for an empty result.
+	QueryRow(ctx context.Context, query string, args ...any) Row
+}
+
+// DB is an open database. It is safe for concurrent use, and other processes may
+// have the same database open.
+type DB struct {
+	engine           *engine
+	readers, writers *sql.DB
+	// Transactions never get every connection, so single reads always make progress.
+	readSlots, writeSlots chan struct{}
+	// release, if set, gives the writer's memory back once writes have paused.
+	release *time.Timer
+}
+
+// engine is what differs between SQLite and PostgreSQL.
+type engine struct {
+	name                  string
+	remote                bool // whether a statement can wait on a network
+	beginRead, beginWrite string
+	lock                  string // takes a named lock; empty if writers already run one at a time
+	batchRows             int    // the most rows in one INSERT; a power of four
+	columns               string // lists table, column and type of everything stored
+}
+
+// Open connects to the database, and fails if it cannot be reached.
+func Open(ctx context.Context, o Options) (*DB, error) {
+	if o.URL != "" {
+		return openPostgres(ctx, o.URL)
+	}
+	return openSQLite(ctx, o.Dir)
+}
+
+// Engine returns "sqlite" or "postgres".
+func (d *DB) Engine() string { return d.engine.name }
+
+// Ping reports whether the database answers.
+func (d *DB) Ping(ctx context.Context) error {
+	return d.QueryRow(ctx, "SELECT 1").Scan(new(int))
+}
+
+// Close waits for running statements and closes every connection.
+func (d *DB) Close() error {
+	if d.release != nil {
+		d.release.Stop()
+	}
+	return errors.Join(d.readers.Close(), d.writers.Close())
+}
+
+// Exec runs one statement as its own transaction. Inside Write, use the Tx
+// instead: SQLite has one writer, which Write is holding.
+func (d *DB) Exec(ctx context.Context, query string, args ...any) (int64, error) {
+	return d.writing(d.writers).exec(ctx, query, args)
+}
+
+// Query implements Querier.
+func (d *DB) Query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
+	return d.sessionFor(query).query(ctx, query, args)
+}
+
+// QueryRow implements Querier.
+func (d *DB) QueryRow(ctx context.Context, query string, args ...any) Row {
+	return rowFunc(func(dest ...any) error { return d.sessionFor(query).scan(ctx, query, args, dest) })
+}
+
+func (d *DB) sessionFor(query string) session {
+	if strings.Contains(query, "RETURNING") {
+		return d.writing(d.writers)
+	}
+	return d.reading(d.readers)
+}
+
+func (d *DB) reading(on runner) session {
+	if d.engine.remote {
+		return session{on, readTimeout}
+	}
+	return session{on: on}
+}
+
+func (d *DB) writing(on runner) session { return session{on, writeTimeout} }
+
+// Each calls fn for every row of a query. fn must not run statements of its own.
+func Each(ctx context.Context, q Querier, query string, args []any, fn func(Row) error) error {
+	rows, err := q.Query(ctx, query, args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if err := fn(rows); err != nil {
+			return err
+		}
+	}
+	return explain(rows.Err())
+}

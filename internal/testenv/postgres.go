@@ -1,0 +1,123 @@
+package testenv
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"sync"
+	"sync/atomic"
+	"syscall"
+	"testing"
+
+	"github.com/jackc/pgx/v5"
+)
+
+// Postgres is a PostgreSQL server on a loopback port.
+type Postgres struct {
+	bin, dir, port string
+	process        *Process
+	databases      atomic.Int64
+}
+
+var shared struct {
+	sync.Mutex
+	server *Postgres
+}
+
+// PostgresURL returns an empty database on a server that the package's tests share.
+func PostgresURL(t testing.TB) string {
+	t.Helper()
+	shared.Lock()
+	defer shared.Unlock()
+	if shared.server == nil {
+		shared.server = newPostgres(t)
+	}
+	return shared.server.NewDatabase(t)
+}
+
+// StopShared stops the server behind PostgresURL, for a TestMain that cannot use Main.
+func StopShared() {
+	shared.Lock()
+	defer shared.Unlock()
+	if shared.server != nil {
+		shared.server.remove()
+		shared.server = nil
+	}
+}
+
+// StartPostgres starts a server for this test alone, which may stop and start it.
+func StartPostgres(t testing.TB) *Postgres {
+	t.Helper()
+	p := newPostgres(t)
+	t.Cleanup(p.remove)
+	return p
+}
+
+func newPostgres(t testing.TB) *Postgres {
+	t.Helper()
+	initdb, err := filepath.EvalSymlinks(Program(t, "initdb"))
+	must(t, err)
+	p := &Postgres{bin: filepath.Dir(initdb), port: FreePort(t)}
+	p.dir, err = os.MkdirTemp("", "muster-postgres-")
+	must(t, err)
+	out, err := p.command(t, "initdb", "--username=muster", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync").CombinedOutput()
+	if err != nil {
+		p.remove()
+		t.Fatalf("initdb: %v\n%s", err, out)
+	}
+	p.Start(t)
+	return p
+}
+
+func (p *Postgres) command(t testing.TB, name string, args ...string) *exec.Cmd {
+	t.Helper()
+	cmd := exec.Command(filepath.Join(p.bin, name), append([]string{"-D", p.dir}, args...)...)
+	cmd.Dir = p.dir
+	must(t, dropRoot(cmd))
+	return cmd
+}
+
+// Start starts a stopped server again, with its data and on its port.
+func (p *Postgres) Start(t testing.TB) {
+	t.Helper()
+	var err error
+	// Without fsync a commit still survives the death of any process, which is all a test can cause.
+	p.process, err = start(p.command(t, "postgres", "-h", "127.0.0.1", "-p", p.port, "-k", "",
+		"-c", "fsync=off", "-c", "max_connections=200"))
+	must(t, err)
+	must(t, p.process.Await(func() error { return p.exec(t.Context(), "SELECT 1") }))
+}
+
+// Stop ends the server as a crash would: connections drop, and the next start replays its log.
+func (p *Postgres) Stop() { p.process.Stop(syscall.SIGQUIT) }
+
+// NewDatabase returns the URL of a new, empty database.
+func (p *Postgres) NewDatabase(t testing.TB) string {
+	t.Helper()
+	name := fmt.Sprint("test", p.databases.Add(1))
+	must(t, p.exec(t.Context(), "CREATE DATABASE "+name))
+	return p.url(name)
+}
+
+func (p *Postgres) url(database string) string {
+	return "postgres://muster@127.0.0.1:" + p.port + "/" + database + "?sslmode=disable"
+}
+
+func (p *Postgres) exec(ctx context.Context, statement string) error {
+	conn, err := pgx.Connect(ctx, p.url("postgres"))
+	if err != nil {
+		return err
+	}
+	defer conn.Close(ctx)
+	_, err = conn.Exec(ctx, statement)
+	return err
+}
+
+func (p *Postgres) remove() {
+	if p.process != nil {
+		p.Stop()
+	}
+	_ = os.RemoveAll(p.dir) // it is in the system's temporary folder
+}

@@ -1,0 +1,104 @@
+package testenv
+
+import (
+	"bytes"
+	"fmt"
+	"net"
+	"os"
+	"os/exec"
+	"sync"
+	"testing"
+	"time"
+)
+
+// patience is generous because it only ever runs out on a failure.
+const patience = time.Minute
+
+// Process is a child process whose output is kept. On Linux it cannot outlive the
+// test binary, even one that is killed.
+type Process struct {
+	cmd    *exec.Cmd
+	exited chan struct{}
+
+	mu     sync.Mutex
+	output bytes.Buffer
+}
+
+// Start starts cmd, and kills it when the test ends.
+func Start(t testing.TB, cmd *exec.Cmd) *Process {
+	t.Helper()
+	p, err := start(cmd)
+	must(t, err)
+	t.Cleanup(func() { p.Stop(os.Kill) })
+	return p
+}
+
+func start(cmd *exec.Cmd) (*Process, error) {
+	p := &Process{cmd: cmd, exited: make(chan struct{})}
+	cmd.Stdout, cmd.Stderr = p, p
+	dieWithParent(cmd)
+	if err := cmd.Start(); err != nil {
+		return nil, err
+	}
+	go func() {
+		_ = cmd.Wait() // the outcome is in ProcessState
+		close(p.exited)
+	}()
+	return p, nil
+}
+
+// Write adds to the kept output.
+func (p *Process) Write(b []byte) (int, error) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.output.Write(b)
+}
+
+// Output returns what the process has written to either stream.
+func (p *Process) Output() string {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	return p.output.String()
+}
+
+// Stop sends a signal and waits for the process to end. It does nothing to one that has ended.
+func (p *Process) Stop(signal os.Signal) {
+	_ = p.cmd.Process.Signal(signal)
+	p.Wait()
+}
+
+// Wait returns the exit code, killing a process that takes too long to end.
+func (p *Process) Wait() int {
+	defer time.AfterFunc(patience, func() { _ = p.cmd.Process.Kill() }).Stop()
+	<-p.exited
+	return p.cmd.ProcessState.ExitCode()
+}
+
+// Await polls until ready returns nil, and fails if the process ends first.
+func (p *Process) Await(ready func() error) error {
+	deadline := time.After(patience)
+	for {
+		err := ready()
+		if err == nil {
+			return nil
+		}
+		select {
+		case <-time.After(10 * time.Millisecond):
+			continue
+		case <-p.exited:
+		case <-deadline:
+		}
+		return fmt.Errorf("%s did not become ready: %w\n%s", p.cmd.Path, err, p.Output())
+	}
+}
+
+// FreePort returns a loopback port that nothing is listening on.
+func FreePort(t testing.TB) string {
+	t.Helper()
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	must(t, err)
+	must(t, l.Close())
+	_, port, err := net.SplitHostPort(l.Addr().String())
+	must(t, err)
+	return port
+}
