@@ -1,0 +1,75 @@
+package merkle
+
+import "github.com/muster-idp/muster/internal/field"
+
+// Prove returns what a slot holds, zero if it is empty, and its witness. It reads at most three tiles.
+func Prove(src Source, root field.Element, index uint32) (field.Element, Witness, error) {
+	if index >= Capacity {
+		return field.Element{}, Witness{}, ErrIndex
+	}
+	w, node := Witness{Index: index}, root
+	for level := topLevel; level >= 0; level-- {
+		v, err := open(src, TileKey{level, node})
+		if err != nil {
+			return field.Element{}, Witness{}, err
+		}
+		column := v.column(index)
+		for row := range tileHeight {
+			w.Siblings[v.height(row)] = v.node(row, column>>row^1)
+		}
+		if node = v.node(0, column); v.err != nil {
+			return field.Element{}, Witness{}, v.err
+		}
+	}
+	return node, w, nil
+}
+
+// Leaves calls visit for each slot that is not empty, in order, and stops at its first error.
+func Leaves(src Source, root field.Element, visit func(index uint32, leaf field.Element) error) error {
+	return leavesUnder(src, TileKey{topLevel, root}, 0, visit)
+}
+
+func leavesUnder(src Source, key TileKey, first uint32, visit func(uint32, field.Element) error) error {
+	v, err := open(src, key)
+	if err != nil {
+		return err
+	}
+	for column := range v.width() {
+		index, child := first+uint32(column)<<v.height(0), v.child(column)
+		switch {
+		case v.err != nil:
+			err = v.err
+		case key.Level > 0:
+			err = leavesUnder(src, child, index, visit)
+		case !child.Hash.IsZero():
+			err = visit(index, child.Hash)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Walk calls visit with the key of each tile of a tree, parents first, and skips
+// what lies under a tile for which visit returns false. A tile that the tree
+// uses twice comes twice. Walk reads no tile of leaves.
+func Walk(src Source, root field.Element, visit func(TileKey) bool) error {
+	return walk(src, TileKey{topLevel, root}, visit)
+}
+
+func walk(src Source, key TileKey, visit func(TileKey) bool) error {
+	if key.isEmpty() || !visit(key) || key.Level == 0 {
+		return nil
+	}
+	v, err := open(src, key)
+	if err != nil {
+		return err
+	}
+	for column := range v.width() {
+		if err := walk(src, v.child(column), visit); err != nil {
+			return err
+		}
+	}
+	return v.err
+}
