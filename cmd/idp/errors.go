@@ -1,0 +1,111 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net"
+	"net/http"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// Exit statuses. Scripts rely on them.
+const (
+	exitFailure     = 1
+	exitUsage       = 2
+	exitPending     = 3 // the change waits for signatures
+	exitInterrupted = 130
+)
+
+// hintedError is an error with what to do about it.
+type hintedError struct {
+	error
+	hint  string
+	usage bool
+}
+
+func (h *hintedError) Unwrap() error { return h.error }
+
+// hint adds the next step to err. It returns nil if err is nil.
+func hint(err error, format string, args ...any) error {
+	if err == nil {
+		return nil
+	}
+	return &hintedError{error: err, hint: fmt.Sprintf(format, args...)}
+}
+
+// usageError reports a command line that makes no sense.
+func usageError(cmd *cobra.Command, err error) error {
+	return &hintedError{error: err, hint: "see " + cmd.CommandPath() + " --help", usage: true}
+}
+
+// failure is an error as it is shown. With --json it has the shape of the server's errors.
+type failure struct {
+	Code        string `json:"error"`
+	Description string `json:"error_description"`
+	Hint        string `json:"hint,omitempty"`
+	status      int
+}
+
+// report shows err on standard error and returns the exit status.
+func report(cmd *cobra.Command, err error) int {
+	if pending, ok := errors.AsType[*muster.PendingError](err); ok {
+		reportPending(cmd, pending)
+		return exitPending
+	}
+	f := explain(err)
+	if wantJSON(cmd) {
+		_ = writeJSON(cmd.ErrOrStderr(), f) // there is nowhere left to report to
+		return f.status
+	}
+	for i, line := range strings.Split(f.Description, "\n") {
+		if i == 0 {
+			note(cmd, "idp: %s", line)
+		} else {
+			note(cmd, "  %s", line)
+		}
+	}
+	if f.Hint != "" {
+		note(cmd, "hint: %s", f.Hint)
+	}
+	return f.status
+}
+
+func explain(err error) failure {
+	f := failure{Code: "failed", Description: err.Error(), status: exitFailure}
+	if p, ok := problem.As(err); ok {
+		f.Code = p.Code
+	}
+	if refusal, ok := errors.AsType[*muster.Error](err); ok {
+		f.Code = refusal.Code
+		if refusal.Status == http.StatusUnauthorized {
+			f.Hint = "check that IDP_API_KEY is a key of this server"
+		}
+	}
+	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
+		f.Code, f.Hint = "unreachable", "check the address, and that the server is running"
+	}
+	if errors.Is(err, context.Canceled) {
+		f = failure{Code: "interrupted", Description: "interrupted", status: exitInterrupted}
+	}
+	if h, ok := errors.AsType[*hintedError](err); ok {
+		f.Hint = h.hint
+		if h.usage {
+			f.Code, f.status = "usage", exitUsage
+		}
+	}
+	return f
+}
+
+func reportPending(cmd *cobra.Command, pending *muster.PendingError) {
+	_ = output(cmd, pending.Body, "Waiting for signatures; nothing has changed yet.\nProposal: %s\nCan still sign: %s",
+		pending.ProposalID, strings.Join(pending.Missing, ", ")) // the exit status says it too
+	if !wantJSON(cmd) {
+		note(cmd, "hint: stewards approve it in the console, or with idp contract approve %s --sign NAME.key", pending.ProposalID)
+	}
+}

@@ -1,0 +1,64 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+)
+
+// maxAnswerLength bounds one typed or piped answer, in bytes.
+const maxAnswerLength = 4096
+
+// confirm asks a yes-or-no question. Anything but yes is no, and so is the end of input.
+func confirm(cmd *cobra.Command, format string, args ...any) (bool, error) {
+	answer, err := ask(cmd, fmt.Sprintf(format, args...)+" [y/N]")
+	answer = strings.ToLower(answer)
+	return answer == "y" || answer == "yes", err
+}
+
+// ask returns the next line of standard input, or "" at its end. An interrupt ends the wait.
+func ask(cmd *cobra.Command, question string) (string, error) {
+	in, out := cmd.InOrStdin(), cmd.ErrOrStderr()
+	_, _ = fmt.Fprint(out, printable(question), " ")
+	if !isTerminal(in) {
+		defer fmt.Fprintln(out) //nolint:errcheck // stands for the echo of Enter
+	}
+	var line string
+	done := make(chan error, 1)
+	go func() {
+		var err error
+		line, err = readLine(in)
+		done <- err
+	}()
+	select {
+	case err := <-done:
+		return strings.TrimSpace(line), err
+	case <-cmd.Context().Done():
+		return "", cmd.Context().Err()
+	}
+}
+
+// readLine takes a byte at a time, to leave later answers for later questions.
+func readLine(in io.Reader) (string, error) {
+	var line []byte
+	for b := make([]byte, 1); len(line) <= maxAnswerLength; line = append(line, b[0]) {
+		_, err := io.ReadFull(in, b)
+		if errors.Is(err, io.EOF) || err == nil && b[0] == '\n' {
+			return string(line), nil
+		}
+		if err != nil {
+			return "", err
+		}
+	}
+	return "", fmt.Errorf("the answer is longer than %d bytes", maxAnswerLength)
+}
+
+func isTerminal(stream any) bool {
+	f, ok := stream.(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}

@@ -1,0 +1,94 @@
+package main
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"os"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster"
+)
+
+// defaultServer is where idp serve listens when it has no config file.
+const defaultServer = "http://localhost:8080"
+
+var commands []func() *cobra.Command
+
+// register adds a top-level command. Each command's file calls it from init.
+func register(newCommand func() *cobra.Command) { commands = append(commands, newCommand) }
+
+func newRootCommand() *cobra.Command {
+	root := group("idp", "Muster: an OpenID Connect provider for groups")
+	root.Long = root.Short + ".\n\nNew here? Run idp demo."
+	root.Version = buildVersion()
+	root.SilenceErrors, root.SilenceUsage = true, true
+	root.PersistentFlags().String("server", "", "the issuer's `URL` (default $IDP_SERVER, then "+defaultServer+")")
+	root.PersistentFlags().Bool("json", false, "print JSON, errors too")
+	root.SetFlagErrorFunc(usageError)
+	for _, newCommand := range commands {
+		root.AddCommand(newCommand())
+	}
+	return root
+}
+
+// group returns a command that only holds others. Unlike cobra's default it
+// fails on an unknown subcommand, so that a script's typo is no success.
+func group(use, short string, subcommands ...*cobra.Command) *cobra.Command {
+	cmd := &cobra.Command{
+		Use: use, Short: short, Args: cobra.ArbitraryArgs, SuggestionsMinimumDistance: 2,
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) == 0 {
+				return cmd.Help()
+			}
+			if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
+				return usageError(cmd, fmt.Errorf("unknown command %q; did you mean %q?", args[0], near[0]))
+			}
+			return usageError(cmd, fmt.Errorf("unknown command %q", args[0]))
+		},
+	}
+	cmd.AddCommand(subcommands...)
+	return cmd
+}
+
+// exactArgs demands one argument for each name.
+func exactArgs(names ...string) cobra.PositionalArgs {
+	return func(cmd *cobra.Command, args []string) error {
+		switch {
+		case len(args) < len(names):
+			return usageError(cmd, fmt.Errorf("missing %s", strings.Join(names[len(args):], " and ")))
+		case len(args) > len(names):
+			return usageError(cmd, fmt.Errorf("too many arguments: want %d, got %d", len(names), len(args)))
+		}
+		return nil
+	}
+}
+
+// configFlag adds --config to a command that works on the server's own storage.
+func configFlag(cmd *cobra.Command) *string {
+	return cmd.Flags().String("config", os.Getenv("IDP_CONFIG"), "the server's config `FILE` (or $IDP_CONFIG)")
+}
+
+// serverURL returns the issuer that the user named.
+func serverURL(cmd *cobra.Command) string {
+	return cmp.Or(cmd.Flag("server").Value.String(), os.Getenv("IDP_SERVER"), defaultServer)
+}
+
+// apiKey comes from the environment alone: a flag would show in process lists.
+func apiKey() string { return strings.TrimSpace(os.Getenv("IDP_API_KEY")) }
+
+// newClient returns a client of the named server. key may be empty.
+func newClient(cmd *cobra.Command, key string, options ...muster.Option) (*muster.Client, error) {
+	c, err := muster.NewClient(serverURL(cmd), key, options...)
+	return c, hint(err, "check --server or IDP_SERVER")
+}
+
+// backendClient is newClient for commands that need the API key.
+func backendClient(cmd *cobra.Command) (*muster.Client, error) {
+	if apiKey() == "" {
+		return nil, hint(errors.New("this command needs an API key"), "set IDP_API_KEY to the client's api_key")
+	}
+	return newClient(cmd, apiKey())
+}

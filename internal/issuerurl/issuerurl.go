@@ -1,0 +1,33 @@
+// Package issuerurl decides which server addresses a client may send an API
+// key or a signature to.
+package issuerurl
+
+import (
+	"errors"
+	"net/netip"
+	"net/url"
+	"strings"
+)
+
+// Clean returns issuer without surrounding space or a trailing slash. It must
+// be an https URL, or http on loopback, with no user, query or fragment.
+func Clean(issuer string) (string, error) {
+	issuer = strings.TrimRight(strings.TrimSpace(issuer), "/")
+	u, err := url.Parse(issuer)
+	switch {
+	case err != nil || u.Hostname() == "" || (u.Scheme != "https" && u.Scheme != "http"):
+		return "", errors.New("the server's address must be a URL such as https://id.example.com")
+	case u.User != nil || strings.ContainsAny(issuer, "?#"):
+		return "", errors.New("the server's address must have no user name, query or fragment")
+	case u.Scheme == "http" && !isLoopback(u.Hostname()):
+		return "", errors.New("the server's address must use https; plain http is for loopback only")
+	}
+	return issuer, nil
+}
+
+func isLoopback(host string) bool {
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return ip.IsLoopback()
+	}
+	return strings.EqualFold(host, "localhost")
+}
