@@ -1,0 +1,168 @@
+version: "2"
+
+linters:
+  default: standard
+  enable:
+    - bodyclose
+    - copyloopvar
+    - depguard
+    - durationcheck
+    - errorlint
+    - forbidigo
+    - gosec
+    - misspell
+    - nolintlint
+    - revive
+    - unconvert
+    - usestdlibvars
+    - wastedassign
+  settings:
+    forbidigo:
+      analyze-types: true
+      forbid:
+        - pattern: ^testing\.(T|B|F|TB)\.Skip(f|Now)?$
+          msg: skip only through testenv.Program, so that CI can forbid it
+    gosec:
+      excludes:
+        - G104 # errcheck's job
+        - G115 # flags every integer conversion
+        - G304 # a command-line tool opens the files it is given
+        - G703 # the same
+    nolintlint:
+      require-explanation: true
+      require-specific: true
+    # Imports point down this list, never up: each rule names the layers above its own.
+    depguard:
+      rules:
+        server:
+          files: ["**/internal/server/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+        routes:
+          files: ["**/internal/api/*.go", "**/internal/console/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+        protocol:
+          files: ["**/internal/oidc/*.go", "**/internal/operator/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/internal/api$}
+            - {pkg: github.com/muster-idp/muster/internal/console$}
+        membership:
+          files: ["**/internal/membership/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/internal/api$}
+            - {pkg: github.com/muster-idp/muster/internal/console$}
+            - {pkg: github.com/muster-idp/muster/internal/oidc$}
+            - {pkg: github.com/muster-idp/muster/internal/operator$}
+        contract:
+          files: ["**/internal/contract/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/internal/api$}
+            - {pkg: github.com/muster-idp/muster/internal/console$}
+            - {pkg: github.com/muster-idp/muster/internal/oidc$}
+            - {pkg: github.com/muster-idp/muster/internal/operator$}
+            - {pkg: github.com/muster-idp/muster/internal/membership$}
+        services:
+          files: ["**/internal/client/*.go", "**/internal/wallet/*.go", "**/internal/zkkeys/*.go", "**/internal/backup/*.go", "**/internal/ratelimit/*.go", "**/internal/metrics/*.go", "**/internal/memberfile/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/internal/api$}
+            - {pkg: github.com/muster-idp/muster/internal/console$}
+            - {pkg: github.com/muster-idp/muster/internal/oidc$}
+            - {pkg: github.com/muster-idp/muster/internal/operator$}
+            - {pkg: github.com/muster-idp/muster/internal/membership$}
+            - {pkg: github.com/muster-idp/muster/internal/contract$}
+        keys:
+          files: ["**/internal/keyring/*.go", "**/internal/oplog/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/internal/api$}
+            - {pkg: github.com/muster-idp/muster/internal/console$}
+            - {pkg: github.com/muster-idp/muster/internal/oidc$}
+            - {pkg: github.com/muster-idp/muster/internal/operator$}
+            - {pkg: github.com/muster-idp/muster/internal/membership$}
+            - {pkg: github.com/muster-idp/muster/internal/contract$}
+            - {pkg: github.com/muster-idp/muster/internal/client$}
+            - {pkg: github.com/muster-idp/muster/internal/wallet$}
+            - {pkg: github.com/muster-idp/muster/internal/zkkeys$}
+            - {pkg: github.com/muster-idp/muster/internal/backup$}
+            - {pkg: github.com/muster-idp/muster/internal/ratelimit$}
+            - {pkg: github.com/muster-idp/muster/internal/metrics$}
+            - {pkg: github.com/muster-idp/muster/internal/memberfile$}
+        storage:
+          files: ["**/internal/db/*.go", "**/internal/cache/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/internal/api$}
+            - {pkg: github.com/muster-idp/muster/internal/console$}
+            - {pkg: github.com/muster-idp/muster/internal/oidc$}
+            - {pkg: github.com/muster-idp/muster/internal/operator$}
+            - {pkg: github.com/muster-idp/muster/internal/membership$}
+            - {pkg: github.com/muster-idp/muster/internal/contract$}
+            - {pkg: github.com/muster-idp/muster/internal/client$}
+            - {pkg: github.com/muster-idp/muster/internal/wallet$}
+            - {pkg: github.com/muster-idp/muster/internal/zkkeys$}
+            - {pkg: github.com/muster-idp/muster/internal/backup$}
+            - {pkg: github.com/muster-idp/muster/internal/ratelimit$}
+            - {pkg: github.com/muster-idp/muster/internal/metrics$}
+            - {pkg: github.com/muster-idp/muster/internal/memberfile$}
+            - {pkg: github.com/muster-idp/muster/internal/keyring$}
+            - {pkg: github.com/muster-idp/muster/internal/oplog$}
+        # Pure code does no I/O, and the prover compiles it to WebAssembly.
+        pure:
+          files: ["**/internal/rules/*.go", "**/internal/zk/*.go", "**/internal/merkle/*.go", "**/internal/commitment/*.go", "**/internal/poseidon/*.go", "**/internal/did/*.go", "**/internal/field/*.go", "**/internal/problem/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/muster-idp/muster/internal/rules$
+            - github.com/muster-idp/muster/internal/zk$
+            - github.com/muster-idp/muster/internal/merkle$
+            - github.com/muster-idp/muster/internal/commitment$
+            - github.com/muster-idp/muster/internal/poseidon$
+            - github.com/muster-idp/muster/internal/did$
+            - github.com/muster-idp/muster/internal/field$
+            - github.com/muster-idp/muster/internal/problem$
+          deny:
+            - {pkg: github.com/muster-idp/muster}
+            - {pkg: os}
+            - {pkg: database/sql}
+        foundations:
+          files: ["**/web/*.go", "**/config/*.go", "**/internal/httpx/*.go", "**/internal/textfile/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/muster-idp/muster/internal/field$
+            - github.com/muster-idp/muster/internal/problem$
+            - github.com/muster-idp/muster/internal/httpx$
+            - github.com/muster-idp/muster/internal/textfile$
+            - github.com/muster-idp/muster/internal/did$
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal}
+        test-support:
+          files: ["$all", "!$test", "!**/internal/testenv/**", "!**/internal/*test/**", "!**/test/**", "!**/bench/**"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/testenv}
+            - {pkg: github.com/muster-idp/muster/internal/servertest}
+            - {pkg: github.com/muster-idp/muster/internal/browsertest}
+  exclusions:
+    presets: [std-error-handling]
+    rules:
+      - path: _test\.go$|^internal/(testenv|\w+test)/|^test/|^bench/
+        linters: [gosec]
+      - path: ^internal/testenv/testenv\.go$
+        linters: [forbidigo]
+
+formatters:
+  enable: [gofmt]
+
+issues:
+  max-issues-per-linter: 0
+  max-same-issues: 0
