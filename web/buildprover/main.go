@@ -1,0 +1,71 @@
+// Command buildprover compiles cmd/prover to WebAssembly and writes
+// prover.wasm.gz and Go's wasm_exec.js into a folder:
+//
+//	go run ./web/buildprover web/prover
+//
+// It is a Go program so that make, the image and the tests share one recipe.
+package main
+
+import (
+	"bytes"
+	"compress/gzip"
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+)
+
+func main() {
+	if len(os.Args) != 2 {
+		fmt.Fprintln(os.Stderr, "usage: buildprover FOLDER")
+		os.Exit(2)
+	}
+	if err := build(context.Background(), os.Args[1]); err != nil {
+		fmt.Fprintln(os.Stderr, "buildprover:", err)
+		os.Exit(1)
+	}
+}
+
+func build(ctx context.Context, folder string) error {
+	work, err := os.MkdirTemp("", "prover")
+	if err != nil {
+		return err
+	}
+	defer func() { _ = os.RemoveAll(work) }()
+
+	output := filepath.Join(work, "prover.wasm")
+	_, err = goTool(ctx, "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "github.com/muster-idp/muster/cmd/prover")
+	if err != nil {
+		return err
+	}
+	root, err := goTool(ctx, "env", "GOROOT")
+	if err != nil {
+		return err
+	}
+	wasm, wasmErr := os.ReadFile(output)
+	runtime, runtimeErr := os.ReadFile(filepath.Join(root, "lib", "wasm", "wasm_exec.js"))
+	var packed bytes.Buffer
+	zw := gzip.NewWriter(&packed)
+	_, packErr := zw.Write(wasm)
+	if err := errors.Join(wasmErr, runtimeErr, packErr, zw.Close(), os.MkdirAll(folder, 0o755)); err != nil {
+		return err
+	}
+	return errors.Join(
+		os.WriteFile(filepath.Join(folder, "wasm_exec.js"), runtime, 0o644),
+		os.WriteFile(filepath.Join(folder, "prover.wasm.gz"), packed.Bytes(), 0o644),
+	)
+}
+
+func goTool(ctx context.Context, args ...string) (string, error) {
+	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd.Env = append(os.Environ(), "GOOS=js", "GOARCH=wasm", "CGO_ENABLED=0")
+	cmd.Stderr = os.Stderr
+	out, err := cmd.Output()
+	if err != nil {
+		return "", fmt.Errorf("go %s: %w", args[0], err)
+	}
+	return strings.TrimSpace(string(out)), nil
+}

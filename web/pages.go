@@ -1,0 +1,108 @@
+package web
+
+import (
+	"errors"
+	"html/template"
+	"net/http"
+	"net/url"
+	"slices"
+)
+
+// LoginPage is where a person answers a login attempt.
+type LoginPage struct {
+	ID           string
+	ClientName   string
+	ClientOrigin string // where the person goes afterwards
+	MatchCode    string // shown on both devices
+	SameBrowser  bool   // this browser began the attempt
+	CrossDevice  bool   // another device may answer
+	RedirectURI  string // where cancelling leads
+}
+
+// MessagePage tells a person one thing, with at most one way on.
+type MessagePage struct {
+	Title, Text       string
+	LinkURL, LinkText string
+}
+
+// DevicePage asks for the code that a device shows.
+type DevicePage struct {
+	UserCode string
+	Error    string
+}
+
+// LogoutPage asks before ending a browser's session.
+type LogoutPage struct {
+	ClientName  string
+	RedirectURI string     // where confirming leads, if anywhere
+	Fields      url.Values // sent back with the confirmation
+}
+
+// Login answers with the sign-in page.
+func (s *Site) Login(w http.ResponseWriter, p LoginPage) {
+	if !p.SameBrowser && !p.CrossDevice {
+		s.Message(w, http.StatusForbidden, MessagePage{
+			Title: "Use the browser where you began",
+			Text:  p.ClientName + " does not allow signing in from another device. Go back to that browser, or open the application here and start again.",
+		})
+		return
+	}
+	s.render(w, http.StatusOK, "login", p, policyLeadingTo(p.RedirectURI))
+}
+
+// Message answers with a plain page. A status below 400 looks like good news.
+func (s *Site) Message(w http.ResponseWriter, status int, p MessagePage) {
+	s.Render(w, status, "message", struct {
+		MessagePage
+		Good bool
+	}{p, status < http.StatusBadRequest})
+}
+
+// FormPost answers with a page that posts fields to action by itself.
+func (s *Site) FormPost(w http.ResponseWriter, action string, fields url.Values) {
+	s.render(w, http.StatusOK, "formpost", struct {
+		Action string
+		Fields url.Values
+	}{action, fields}, policyLeadingTo(action))
+}
+
+// Device answers with the form for a device's code.
+func (s *Site) Device(w http.ResponseWriter, status int, p DevicePage) {
+	s.Render(w, status, "device", p)
+}
+
+// Logout answers with the form that confirms signing out.
+func (s *Site) Logout(w http.ResponseWriter, p LogoutPage) {
+	s.render(w, http.StatusOK, "logout", p, policyLeadingTo(p.RedirectURI))
+}
+
+// policyLeadingTo is the policy of a page whose form ends at an application.
+// Browsers hold every later redirect to form-action, and an application may
+// send the person on to any host, so it names schemes and no host.
+func policyLeadingTo(target string) string {
+	scheme, err := schemeOf(target)
+	switch {
+	case err != nil || scheme == "":
+		return pagePolicy
+	case scheme == "https":
+		return pagePolicy + " https:"
+	default:
+		return pagePolicy + " https: " + scheme + ":"
+	}
+}
+
+// outbound admits the private schemes of native applications, which html/template would blank.
+func outbound(target string) (template.URL, error) {
+	if _, err := schemeOf(target); err != nil {
+		return "", err
+	}
+	return template.URL(target), nil //nolint:gosec // schemeOf has refused the schemes that carry content
+}
+
+func schemeOf(target string) (string, error) {
+	u, err := url.Parse(target)
+	if err != nil || slices.Contains([]string{"javascript", "vbscript", "data", "blob"}, u.Scheme) {
+		return "", errors.New("a page cannot lead to this address")
+	}
+	return u.Scheme, nil
+}
