@@ -1,0 +1,75 @@
+package zk
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+	groth16 "github.com/consensys/gnark/backend/groth16/bn254"
+	cs "github.com/consensys/gnark/constraint/bn254"
+	"github.com/consensys/gnark/frontend"
+
+	"github.com/muster-idp/muster/internal/commitment"
+	"github.com/muster-idp/muster/internal/field"
+)
+
+// A Prover makes proofs with one server's keys. It is safe for concurrent use.
+type Prover struct {
+	system   *cs.R1CS
+	key      groth16.ProvingKey
+	verifier Verifier
+}
+
+// NewProver compiles the circuit and checks a key file against it. A file that
+// fails gives an error that wraps ErrKeys.
+func NewProver(keyFile []byte) (*Prover, error) {
+	p := new(Prover)
+	rest, err := readVerifyingKey(keyFile, &p.verifier.key)
+	if err != nil {
+		return nil, err
+	}
+	if p.system, err = compiled(); err != nil {
+		return nil, err
+	}
+	if err := readProvingKey(rest, p.system, &p.verifier.key, &p.key); err != nil {
+		return nil, err
+	}
+	return p, nil
+}
+
+// Prove returns a fresh proof of st, or says why the secrets do not show it.
+//
+// It returns only a proof that verifies. Since δ is not the identity, A and B are
+// uniformly random, and the verifying equation then fixes C: whatever else the
+// keys hold, such a proof carries nothing of the secrets.
+func (p *Prover) Prove(st Statement, s Secrets) ([]byte, error) {
+	if err := explain(st, s); err != nil {
+		return nil, err
+	}
+	inputs, err := frontend.NewWitness(assign(st, s), fr.Modulus())
+	if err != nil {
+		return nil, fmt.Errorf("assigning the circuit's inputs: %w", err)
+	}
+	points, err := groth16.Prove(p.system, &p.key, inputs)
+	if err != nil {
+		return nil, errors.New("the circuit refused its inputs") // gnark's own error quotes them
+	}
+	proof := encodeProof(points)
+	if p.verifier.Verify(st, proof) != nil {
+		return nil, fmt.Errorf("%w: a proof made with them does not verify", ErrKeys)
+	}
+	return proof, nil
+}
+
+// explain checks the circuit's claims in the clear, to name the one that is false.
+func explain(st Statement, s Secrets) error {
+	switch {
+	case s.Witness.Root(commitment.Leaf(s.DID, commitment.Secret(s.MemberKey))) != st.Root:
+		return errors.New("the witness does not lead from this identity's leaf to the root")
+	case commitment.Nullifier(s.MemberKey, st.Scope) != st.Nullifier:
+		return errors.New("the nullifier is not this member key's for this application")
+	case st.Disclose && field.FromText(s.DID) != st.Signer:
+		return errors.New("the signer is not the enrolled DID")
+	}
+	return nil
+}
