@@ -1,8 +1,6 @@
 # Building, the demo and the tests need only Go and make.
 
-SHELL := bash
-.SHELLFLAGS := -eu -o pipefail -c
-.PHONY: build prover demo test lint interop bench fuzz dist clean
+.PHONY: build prover demo test lint interop bench microbench fuzz dist clean
 
 TESTFLAGS ?=
 BENCH ?= .
@@ -16,8 +14,10 @@ LINT := $(CURDIR)/bin/golangci-lint-$(LINT_VERSION)/golangci-lint
 TESTED := . examples
 MODULES := $(TESTED) test/interop
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w -X main.version=$(VERSION)'
-SUMMARY := go run ./internal/testenv/summary
 RELEASE := muster-$(VERSION)-$(GOOS)-$(GOARCH)
+
+# A pipe would lose go test's exit status, so a failure travels through it as an event.
+run-tests = for m in $(1); do go test -C $$m -json $(TESTFLAGS) ./... || echo '{"Action":"fail"}'; done | go run ./internal/testenv/summary
 
 build: prover
 	$(BUILD) -o bin/ ./cmd/idp
@@ -31,15 +31,16 @@ demo: prover
 	go run ./cmd/idp demo
 
 test: prover
-	@(status=0; for m in $(TESTED); do go test -C $$m -json $(TESTFLAGS) ./... || status=1; done; exit $$status) | $(SUMMARY)
+	@$(call run-tests,$(TESTED))
 
 # Other people's OpenID Connect clients against a real server.
 interop: prover
-	@go test -C test/interop -json $(TESTFLAGS) ./... | $(SUMMARY)
+	@$(call run-tests,test/interop)
 
 # Also needs Node.js.
 lint: $(LINT) node_modules
-	for m in $(MODULES); do (cd $$m; go vet ./...; $(LINT) run --config $(CURDIR)/.golangci.yml ./...); done
+	for m in $(MODULES); do (cd $$m && go vet ./... && $(LINT) run --config $(CURDIR)/.golangci.yml ./...) || exit; done
+	GOOS=js GOARCH=wasm go vet ./cmd/prover
 	GOOS=js GOARCH=wasm $(LINT) run ./cmd/prover
 	npm run lint
 	npm run typecheck
@@ -51,14 +52,19 @@ node_modules: package-lock.json
 	npm ci
 	touch $@
 
-bench:
+# Whole logins and large groups, and the comparison with Semaphore, which needs Node.js.
+bench: prover
+	cd bench && npm ci --ignore-scripts
+	go run ./bench $(BENCH_FLAGS)
+
+microbench:
 	go test -p 1 -run '^$$' -bench '$(BENCH)' -benchmem -timeout 1h ./...
 
 # Go fuzzes one target at a time.
 fuzz:
 	for p in $$(go list ./...); do \
 		for f in $$(go test -list '^Fuzz' $$p | grep '^Fuzz'); do \
-			go test -run '^$$' -fuzz "^$$f$$" -fuzztime $(FUZZTIME) $$p; \
+			go test -run '^$$' -fuzz "^$$f$$" -fuzztime $(FUZZTIME) $$p || exit; \
 		done; \
 	done
 

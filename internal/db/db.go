@@ -63,7 +63,7 @@ type engine struct {
 	beginRead, beginWrite string
 	lock                  string // takes a named lock; empty if writers already run one at a time
 	batchRows             int    // the most rows in one INSERT; a power of four
-	columns               string // lists table, column and type of everything stored
+	installed             string // counts the version tables: 0 or 1
 }
 
 // Open connects to the database, and fails if it cannot be reached.

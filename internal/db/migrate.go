@@ -6,11 +6,9 @@ import (
 	"io/fs"
 	"path"
 	"regexp"
+	"slices"
 	"strings"
 )
-
-// VersionTable records how many migrations of each schema have run.
-const VersionTable = "schema_versions"
 
 // Schema is one package's tables. FS holds its migrations, 00001_name.sql and on,
 // in any folder. In them /*sqlite: ... */ and /*postgres: ... */ apply to one engine.
@@ -33,7 +31,7 @@ func (tx *Tx) Migrate(ctx context.Context, schemas ...Schema) error {
 		if err != nil {
 			return err
 		}
-		if err := tx.MigrateTo(ctx, s, len(steps)); err != nil {
+		if err := tx.migrate(ctx, s, len(steps)); err != nil {
 			return err
 		}
 	}
@@ -41,10 +39,24 @@ func (tx *Tx) Migrate(ctx context.Context, schemas ...Schema) error {
 }
 
 // LockSchema keeps other processes from migrating until the transaction ends.
-func (tx *Tx) LockSchema(ctx context.Context) error { return tx.Lock(ctx, VersionTable) }
+func (tx *Tx) LockSchema(ctx context.Context) error { return tx.Lock(ctx, "schema") }
 
-// MigrateTo runs a schema's migrations up to the given version.
-func (tx *Tx) MigrateTo(ctx context.Context, s Schema, version int) error {
+// MigrateTo brings a new database to the given versions, as an older binary would have.
+func (tx *Tx) MigrateTo(ctx context.Context, schemas []Schema, versions map[string]int) error {
+	for name := range versions {
+		if !slices.ContainsFunc(schemas, func(s Schema) bool { return s.Name == name }) {
+			return fmt.Errorf("the data is from a newer idp: this binary has no schema %q; run the newer version", name)
+		}
+	}
+	for _, s := range schemas {
+		if err := tx.migrate(ctx, s, versions[s.Name]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (tx *Tx) migrate(ctx context.Context, s Schema, version int) error {
 	steps, err := s.steps()
 	if err != nil {
 		return err
@@ -55,7 +67,7 @@ func (tx *Tx) MigrateTo(ctx context.Context, s Schema, version int) error {
 	if _, err := tx.Exec(ctx, `CREATE TABLE IF NOT EXISTS schema_versions (name TEXT NOT NULL PRIMARY KEY, version BIGINT NOT NULL)`); err != nil {
 		return err
 	}
-	versions, err := Versions(ctx, tx)
+	versions, err := tx.engine.versions(ctx, tx)
 	if err != nil {
 		return err
 	}
@@ -76,8 +88,17 @@ func (tx *Tx) MigrateTo(ctx context.Context, s Schema, version int) error {
 	return nil
 }
 
-// Versions returns the version of every schema in a migrated database.
-func Versions(ctx context.Context, q Querier) (map[string]int, error) {
+// Versions returns the version of every schema that q, a transaction of this
+// database, can see. There are none in a database that was never migrated.
+func (d *DB) Versions(ctx context.Context, q Querier) (map[string]int, error) {
+	return d.engine.versions(ctx, q)
+}
+
+func (e *engine) versions(ctx context.Context, q Querier) (map[string]int, error) {
+	var installed bool
+	if err := q.QueryRow(ctx, e.installed).Scan(&installed); err != nil || !installed {
+		return nil, err
+	}
 	versions := map[string]int{}
 	err := Each(ctx, q, `SELECT name, version FROM schema_versions`, nil, func(r Row) error {
 		var name string

@@ -27,9 +27,7 @@ var postgresEngine = &engine{
 	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '2min'",
 	lock:       "SELECT pg_advisory_xact_lock($1)",
 	batchRows:  256,
-	columns: `SELECT table_name, column_name, data_type
-		FROM information_schema.columns JOIN information_schema.tables USING (table_schema, table_name)
-		WHERE table_schema = current_schema() AND table_type = 'BASE TABLE' ORDER BY table_name, ordinal_position`,
+	installed:  `SELECT count(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = 'schema_versions'`,
 }
 
 func openPostgres(ctx context.Context, url string) (*DB, error) {
@@ -58,7 +56,8 @@ func openPostgres(ctx context.Context, url string) (*DB, error) {
 // the password when the URL is malformed.
 func parsePostgres(url string) (*pgx.ConnConfig, int, error) {
 	config, err := pgx.ParseConfig(url)
-	if err != nil || !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") {
+	if err != nil || !strings.HasPrefix(url, "postgres://") && !strings.HasPrefix(url, "postgresql://") ||
+		strings.Contains(config.Host+config.Database, "@") { // part of a password, taken for a name
 		return nil, 0, errors.New("database_url is not usable: write postgres://user:password@host:5432/name, " +
 			"percent-encode the password, and check its options and any certificate files they name")
 	}

@@ -29,8 +29,7 @@ var sqliteEngine = &engine{
 	beginRead:  "BEGIN",
 	beginWrite: "BEGIN IMMEDIATE",
 	batchRows:  64,
-	columns: `SELECT t.name, c.name, c.type FROM sqlite_schema t, pragma_table_info(t.name) c
-		WHERE t.type = 'table' AND t.name NOT GLOB 'sqlite_*' ORDER BY t.name, c.cid`,
+	installed:  `SELECT count(*) FROM sqlite_schema WHERE name = 'schema_versions'`,
 }
 
 var (

@@ -57,9 +57,9 @@ func Open(ctx context.Context, d *db.DB, secret string, previous ...string) (*Ke
 		return nil, fmt.Errorf("secret must have at least %d characters", MinSecret)
 	}
 	var k *Keyring
-	err := d.Write(ctx, func(tx *db.Tx) error {
-		err := errors.Join(tx.Migrate(ctx, Schema), tx.Lock(ctx, "keyring"))
-		if err != nil {
+	err := d.Write(ctx, func(tx *db.Tx) (err error) {
+		// Migrating takes a lock, so of replicas that start together one makes the key.
+		if err := tx.Migrate(ctx, Schema); err != nil {
 			return err
 		}
 		k, err = Load(ctx, tx, secret)

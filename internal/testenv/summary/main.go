@@ -28,6 +28,7 @@ type report struct {
 	held           map[string]map[string][]string // output by package and test, until its result is known
 	skipped        map[string][]string            // tests by reason
 	passed, failed int
+	broken         bool // a package failed, or did not build
 }
 
 func summarize(in io.Reader, out io.Writer, forbidSkips bool) bool {
@@ -41,7 +42,10 @@ func summarize(in io.Reader, out io.Writer, forbidSkips bool) bool {
 		}
 		r.add(e)
 	}
-	r.print(fmt.Sprintf("\n%d passed, %d failed\n", r.passed, r.failed))
+	r.print(fmt.Sprintf("\n%d tests passed, %d failed.\n", r.passed, r.failed))
+	if r.broken {
+		r.print("FAIL: see above.\n")
+	}
 	for _, reason := range slices.Sorted(maps.Keys(r.skipped)) {
 		r.print("Skipped because ", reason, ":\n  ", strings.Join(r.skipped[reason], "\n  "), "\n")
 	}
@@ -50,7 +54,7 @@ func summarize(in io.Reader, out io.Writer, forbidSkips bool) bool {
 	} else if forbidSkips {
 		return false
 	}
-	return lines.Err() == nil && r.failed == 0 && r.passed > 0 && len(r.held) == 0
+	return lines.Err() == nil && !r.broken && r.failed == 0 && r.passed > 0 && len(r.held) == 0
 }
 
 func (r *report) add(e event) {
@@ -80,7 +84,7 @@ func (r *report) endPackage(e event, held map[string][]string) {
 	case "pass":
 		r.print(held[""]...)
 	case "fail": // what is still held is from tests cut short by a panic or a timeout
-		r.failed++
+		r.broken = true
 		for _, test := range slices.Backward(slices.Sorted(maps.Keys(held))) {
 			r.print(held[test]...)
 		}
