@@ -1,0 +1,189 @@
+package config
+
+import (
+	"cmp"
+	"encoding"
+	"errors"
+	"fmt"
+	"maps"
+	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/muster-idp/muster/internal/client"
+)
+
+// decoder fills a Config from YAML nodes. The library's own decoding cannot be
+// used: variables must be expanded after parsing, so that their text stays
+// text, and it checks for unknown keys only while parsing.
+type decoder struct {
+	getenv func(string) string
+	lines  map[string]int // where each key stands, as "tls.cert_file" or "clients.0"
+}
+
+func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
+
+func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) error {
+	d.lines[key] = n.Line
+	if n.Kind == yaml.AliasNode {
+		n = n.Alias
+	}
+	if v.Kind() == reflect.Pointer {
+		v.Set(reflect.New(v.Type().Elem()))
+		v = v.Elem()
+	}
+	_, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
+	var err error
+	switch kind := v.Kind(); {
+	case isNull(n):
+	case kind == reflect.Struct && !isText && n.Kind == yaml.MappingNode:
+		return d.decodeStruct(n, v, key)
+	case kind == reflect.Slice && n.Kind == yaml.SequenceNode:
+		return d.decodeList(n, v, key)
+	case kind == reflect.Map && n.Kind != yaml.ScalarNode:
+		return d.decodeStewards(n, v, key)
+	case kind == reflect.Slice:
+		err = errors.New("want a list, such as [first, second]")
+	case kind == reflect.Map || kind == reflect.Struct && !isText:
+		err = errors.New("want lines of key: value")
+	case n.Kind != yaml.ScalarNode:
+		err = errors.New("want a single value")
+	default:
+		var text string
+		if text, err = d.expand(n.Value); err == nil {
+			err = setScalar(v, text)
+		}
+	}
+	if err != nil {
+		return fmt.Errorf("line %d: %s: %w", n.Line, cmp.Or(key, "the file"), err)
+	}
+	return nil
+}
+
+// eachPair visits a mapping's entries and refuses a key that stands twice.
+func eachPair(n *yaml.Node, visit func(name, value *yaml.Node) error) error {
+	seen := map[string]int{}
+	for pair := range slices.Chunk(n.Content, 2) {
+		name := pair[0]
+		if line, twice := seen[name.Value]; twice {
+			return fmt.Errorf("line %d: %q was already set on line %d", name.Line, name.Value, line)
+		}
+		seen[name.Value] = name.Line
+		if err := visit(name, pair[1]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *decoder) decodeStruct(n *yaml.Node, v reflect.Value, key string) error {
+	if c, ok := v.Addr().Interface().(*Client); ok {
+		c.Client = client.Default()
+	}
+	fields := fieldsOf(v)
+	return eachPair(n, func(name, value *yaml.Node) error {
+		f, known := fields[name.Value]
+		if !known {
+			return fmt.Errorf("line %d: unknown key %.30q; the keys here are %s",
+				name.Line, name.Value, strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+		}
+		return d.decode(value, f, strings.TrimPrefix(key+"."+name.Value, "."))
+	})
+}
+
+func (d *decoder) decodeList(n *yaml.Node, v reflect.Value, key string) error {
+	v.Set(reflect.MakeSlice(v.Type(), len(n.Content), len(n.Content)))
+	for i, item := range n.Content {
+		if isNull(item) {
+			return fmt.Errorf("line %d: %s has an empty entry", item.Line, key)
+		}
+		if err := d.decode(item, v.Index(i), key+"."+strconv.Itoa(i)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// decodeStewards takes name: key pairs, or a list of keys, which it numbers.
+func (d *decoder) decodeStewards(n *yaml.Node, v reflect.Value, key string) error {
+	stewards := Stewards{}
+	v.Set(reflect.ValueOf(stewards))
+	add := func(name, value *yaml.Node) error {
+		var text string
+		err := d.decode(value, reflect.ValueOf(&text).Elem(), key+"."+name.Value)
+		stewards[name.Value] = text
+		return err
+	}
+	if n.Kind == yaml.MappingNode {
+		return eachPair(n, add)
+	}
+	for i, item := range n.Content {
+		if err := add(&yaml.Node{Value: fmt.Sprint("steward-", i+1)}, item); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// fieldsOf returns a struct's settings by key, those of an inline struct among them.
+func fieldsOf(v reflect.Value) map[string]reflect.Value {
+	fields := map[string]reflect.Value{}
+	for i := range v.NumField() {
+		switch tag := v.Type().Field(i).Tag.Get("yaml"); tag {
+		case "", "-":
+		case ",inline":
+			maps.Copy(fields, fieldsOf(v.Field(i)))
+		default:
+			fields[tag] = v.Field(i)
+		}
+	}
+	return fields
+}
+
+var variablePattern = regexp.MustCompile(`\$\{[A-Za-z_][A-Za-z0-9_]*\}`)
+
+// expand replaces each ${NAME}. An empty variable is an error: it would
+// otherwise switch a secret off or move the server to another database.
+func (d *decoder) expand(text string) (string, error) {
+	var err error
+	return variablePattern.ReplaceAllStringFunc(text, func(ref string) string {
+		name := ref[2 : len(ref)-1]
+		value := d.getenv(name)
+		if value == "" {
+			err = fmt.Errorf("the environment variable %s is not set", name)
+		}
+		return value
+	}), err
+}
+
+func setScalar(v reflect.Value, text string) (err error) {
+	switch target := v.Addr().Interface().(type) {
+	case encoding.TextUnmarshaler:
+		return target.UnmarshalText([]byte(text))
+	case *time.Duration:
+		if *target, err = time.ParseDuration(text); err != nil {
+			return errors.New("want a duration such as 90s, 15m or 720h")
+		}
+	case *int:
+		if *target, err = strconv.Atoi(text); err != nil {
+			return errors.New("want a whole number")
+		}
+	case *bool:
+		switch strings.ToLower(text) {
+		case "true", "yes", "on", "1":
+			*target = true
+		case "false", "no", "off", "0":
+			*target = false
+		default:
+			return errors.New("want true or false")
+		}
+	default:
+		v.SetString(text)
+	}
+	return nil
+}

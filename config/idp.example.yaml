@@ -1,0 +1,79 @@
+# idp serve --config idp.yaml
+#
+# Every key is optional, and a value shown without ${...} is its default.
+# ${NAME} takes a value from the environment; an unset one stops start-up.
+# A scalar key can also be set as IDP_<KEY>: IDP_LISTEN, IDP_TLS_CERT_FILE.
+
+# The address people and applications use, exactly as it appears in tokens. It may have a
+# path; plain http is allowed on loopback only. Commitments are derived from it, so choose
+# it before you enrol anyone and keep it.
+issuer: http://localhost:8080
+listen: 127.0.0.1:8080
+
+# Holds the SQLite database and, if `secret` is left out, a generated one.
+data_dir: ./data
+
+# Encrypts the signing keys; 32 characters or more. Backups need it too.
+# secret: ${IDP_SECRET}
+# To change it, start once with the old value here.
+# previous_secret: ${IDP_OLD_SECRET}
+
+# Set both to run several replicas.
+database_url: # postgres://muster:password@db/muster
+redis_url: # redis://cache:6379
+
+rate_limit:
+  enabled: true
+  per_minute: 0 # requests from one address; 0 is the built-in budget
+
+# X-Forwarded-For counts only from these addresses or ranges.
+trusted_proxies: []
+
+# Serve https directly. The files are read again when they change.
+tls:
+  cert_file:
+  key_file:
+
+metrics_listen: # 127.0.0.1:9090
+log_level: info # debug, info, warn or error
+
+# The browser's zero-knowledge prover, for a binary that was built without it.
+prover_file:
+
+lifetimes:
+  token: 1h # ID and access tokens
+  refresh_token: 720h # counted from its last use
+  session: 12h # how long a browser's approval of an application holds
+  signing_key: 2160h # how long a key signs before the next takes over
+
+clients:
+  - client_id: acme
+    name: Acme
+    url: http://localhost:3000/ # offered after an invite; default: the first redirect's site
+
+    # With neither client_secret nor public_keys the client is public and must use PKCE.
+    client_secret: ${ACME_SECRET}
+    public_keys: [] # PEM or JWK texts, for private_key_jwt
+
+    # The backend's key for /v1; 32 characters or more. Without it the client has no groups
+    # of its own. Change it with `idp client rotate-key` first, then here.
+    api_key: ${ACME_API_KEY}
+
+    redirect_uris: [http://localhost:3000/callback]
+    post_logout_redirect_uris: []
+    backchannel_logout_uri: # told when a person signs out or is removed
+
+    require_membership: true # false lets in anyone who makes a wallet
+    allowed_purposes: [employees, contractors] # empty: any of its own; owner/purpose: a shared one
+    subject_type: did # did, pairwise or anonymous
+    membership_proof: any # any or zk
+
+    cross_device: true # false: no QR code, no `idp login` for a browser, no device flow
+    id_token_signed_response_alg: RS256 # or ES256
+    always_refresh: false # true: refresh tokens without the offline_access scope
+    placeholder_email: false # true: an unverified address under .invalid for those with none
+    trust_profile_email: false # true: email_verified is true for a profile's address
+
+    # Read once, when the client's contract is made. Later changes are commits.
+    stewards: {} # name: public key, from `idp identity show NAME --public-key-hex`
+    steward_changes: unanimous # or majority

@@ -1,0 +1,125 @@
+// Package client holds the registered applications: their settings, the checks
+// on those settings, and the registry that finds one by its id.
+package client
+
+import (
+	"crypto/rand"
+	"crypto/sha256"
+	"crypto/subtle"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/go-jose/go-jose/v4"
+)
+
+// SubjectType says what an application receives as "sub".
+type SubjectType string
+
+// The subject types.
+const (
+	SubjectDID       SubjectType = "did"       // the person's DID
+	SubjectPairwise  SubjectType = "pairwise"  // a keyed hash of client and DID
+	SubjectAnonymous SubjectType = "anonymous" // the nullifier of a zero-knowledge proof
+)
+
+// Proof says which membership proofs an application takes.
+type Proof string
+
+// The kinds of proof.
+const (
+	ProofAny Proof = "any" // a witness or a zero-knowledge proof
+	ProofZK  Proof = "zk"  // a zero-knowledge proof only
+)
+
+// Client is a registered application. Start from Default, and call Normalize
+// before use. A Client from a Registry is shared: copy it to change it.
+//
+// The tags are the config file's keys and the stored form.
+type Client struct {
+	ID   string `json:"client_id" yaml:"client_id"`
+	Name string `json:"name" yaml:"name"`
+	// URL is where people go to use the application, after an invite say.
+	URL string `json:"url" yaml:"url"`
+
+	RedirectURIs           []string `json:"redirect_uris" yaml:"redirect_uris"`
+	PostLogoutRedirectURIs []string `json:"post_logout_redirect_uris" yaml:"post_logout_redirect_uris"`
+	BackchannelLogoutURI   string   `json:"backchannel_logout_uri" yaml:"backchannel_logout_uri"`
+
+	// SecretHash is set by SetSecret. With neither it nor PublicKeys the client is public.
+	SecretHash []byte `json:"secret_hash" yaml:"-"`
+	// PublicKeys check private_key_jwt assertions. Each is PEM or a JSON Web Key.
+	PublicKeys []string `json:"public_keys" yaml:"public_keys"`
+
+	RequireMembership bool `json:"require_membership" yaml:"require_membership"`
+	// AllowedPurposes names groups as "purpose" or "owner/purpose". Empty means any of its own.
+	AllowedPurposes []string    `json:"allowed_purposes" yaml:"allowed_purposes"`
+	SubjectType     SubjectType `json:"subject_type" yaml:"subject_type"`
+	MembershipProof Proof       `json:"membership_proof" yaml:"membership_proof"`
+
+	// CrossDevice lets a wallet outside the asking browser answer, and allows the device flow.
+	CrossDevice bool `json:"cross_device" yaml:"cross_device"`
+	// SigningAlgorithm signs its ID tokens: RS256 or ES256.
+	SigningAlgorithm jose.SignatureAlgorithm `json:"id_token_signed_response_alg" yaml:"id_token_signed_response_alg"`
+	// AlwaysRefresh gives a refresh token without the offline_access scope.
+	AlwaysRefresh bool `json:"always_refresh" yaml:"always_refresh"`
+	// PlaceholderEmail gives a person with no email an unverified one under .invalid.
+	PlaceholderEmail bool `json:"placeholder_email" yaml:"placeholder_email"`
+	// TrustProfileEmail reports a profile's email as verified, on the word of whoever enrolled it.
+	TrustProfileEmail bool `json:"trust_profile_email" yaml:"trust_profile_email"`
+
+	// FromConfig marks a client of the config file, which only that file changes.
+	FromConfig bool `json:"-" yaml:"-"`
+
+	keys []jose.JSONWebKey
+}
+
+// Default returns the settings of a client that sets none. Anyone can make a
+// DID, so membership is required unless a client says otherwise.
+func Default() Client {
+	return Client{RequireMembership: true, CrossDevice: true}
+}
+
+// NewSecret returns a random client secret or API key of 260 bits.
+func NewSecret() string { return strings.ToLower(rand.Text() + rand.Text()) }
+
+// SetSecret keeps the secret's hash. A fast hash is enough because only secrets
+// from NewSecret are ever stored; those of the config file stay in memory.
+func (c *Client) SetSecret(secret string) {
+	sum := sha256.Sum256([]byte(secret))
+	c.SecretHash = sum[:]
+}
+
+// HasSecret reports whether secret is the client's.
+func (c *Client) HasSecret(secret string) bool {
+	sum := sha256.Sum256([]byte(secret))
+	return subtle.ConstantTimeCompare(sum[:], c.SecretHash) == 1
+}
+
+// Public reports whether the client has no way to authenticate.
+func (c *Client) Public() bool { return len(c.SecretHash) == 0 && len(c.PublicKeys) == 0 }
+
+// Keys returns PublicKeys, parsed.
+func (c *Client) Keys() []jose.JSONWebKey { return c.keys }
+
+// Accepts reports whether the client's settings allow the group of this name,
+// "purpose" or "owner/purpose". Whether an owner shares it is not asked here.
+func (c *Client) Accepts(name string) bool {
+	if len(c.AllowedPurposes) == 0 {
+		return name != "" && !strings.Contains(name, "/")
+	}
+	return slices.Contains(c.AllowedPurposes, name)
+}
+
+// HomeURL returns URL or, without one, the site of the first web redirect. It may be empty.
+func (c *Client) HomeURL() string {
+	if c.URL != "" {
+		return c.URL
+	}
+	for _, uri := range c.RedirectURIs {
+		if u, err := url.Parse(uri); err == nil && isWeb(u) {
+			return u.Scheme + "://" + u.Host + "/"
+		}
+	}
+	return ""
+}

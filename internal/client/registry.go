@@ -1,0 +1,139 @@
+package client
+
+import (
+	"context"
+	"embed"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// Schema holds the clients that were added outside the config file.
+var Schema = db.Schema{Name: "client", FS: migrations}
+
+// CodeUnknown is the refusal's code when no client has the id asked for.
+const CodeUnknown = "unknown_client"
+
+// Registry finds clients in the config file and in the database. A stored
+// client is read at each call, so a change holds on every replica at once.
+type Registry struct {
+	db     *db.DB
+	static map[string]*Client
+}
+
+// NewRegistry returns a registry over the database and the config file's
+// normalized clients. An id that stands in both is an error.
+func NewRegistry(ctx context.Context, d *db.DB, fromConfig []Client) (*Registry, error) {
+	r := &Registry{db: d, static: map[string]*Client{}}
+	for _, c := range fromConfig {
+		switch _, err := stored(ctx, d, c.ID); {
+		case err == nil:
+			return nil, fmt.Errorf("client %q is in the config file and was also added by command or console; take it out of the file", c.ID)
+		case !problem.Is(err, CodeUnknown):
+			return nil, err
+		}
+		c.FromConfig = true
+		r.static[c.ID] = &c
+	}
+	return r, nil
+}
+
+// Get returns the client with this id, or a refusal with CodeUnknown.
+func (r *Registry) Get(ctx context.Context, id string) (*Client, error) {
+	if c, ok := r.static[id]; ok {
+		return c, nil
+	}
+	return stored(ctx, r.db, id)
+}
+
+// List returns every client, ordered by id.
+func (r *Registry) List(ctx context.Context) ([]*Client, error) {
+	all := slices.Collect(maps.Values(r.static))
+	err := db.Each(ctx, r.db, `SELECT settings FROM clients`, nil, func(row db.Row) error {
+		c, err := scan(row)
+		all = append(all, c)
+		return err
+	})
+	if err != nil {
+		return nil, err
+	}
+	slices.SortFunc(all, func(a, b *Client) int { return strings.Compare(a.ID, b.ID) })
+	return all, nil
+}
+
+// Create normalizes and stores a new client, in the transaction that also opens its contract.
+func (r *Registry) Create(ctx context.Context, tx *db.Tx, c *Client) error {
+	settings, err := encode(c)
+	if err != nil {
+		return err
+	}
+	if r.static[c.ID] == nil {
+		n, err := tx.Exec(ctx, `INSERT INTO clients (id, settings) VALUES ($1, $2) ON CONFLICT DO NOTHING`, c.ID, settings)
+		if err != nil || n == 1 {
+			return err
+		}
+	}
+	return problem.Conflict("client_exists", "there is already a client %q", c.ID)
+}
+
+// Update applies change to a stored client and returns the result. Reading and
+// writing are one step, so an edit cannot undo a racing rotation of the secret.
+func (r *Registry) Update(ctx context.Context, tx *db.Tx, id string, change func(*Client)) (*Client, error) {
+	if r.static[id] != nil {
+		return nil, problem.Conflict("client_read_only", "client %q comes from the config file; change it there", id)
+	}
+	if err := tx.Lock(ctx, "client "+id); err != nil {
+		return nil, err
+	}
+	c, err := stored(ctx, tx, id)
+	if err != nil {
+		return nil, err
+	}
+	change(c)
+	c.ID = id
+	settings, err := encode(c)
+	if err != nil {
+		return nil, err
+	}
+	_, err = tx.Exec(ctx, `UPDATE clients SET settings = $1 WHERE id = $2`, settings, id)
+	return c, err
+}
+
+func encode(c *Client) (string, error) {
+	if err := c.Normalize(); err != nil {
+		return "", err
+	}
+	settings, err := json.Marshal(c)
+	return string(settings), err
+}
+
+func stored(ctx context.Context, q db.Querier, id string) (*Client, error) {
+	if ValidID(id) { // PostgreSQL would report bytes that are not text as a fault
+		c, err := scan(q.QueryRow(ctx, `SELECT settings FROM clients WHERE id = $1`, id))
+		if !errors.Is(err, db.ErrNoRows) {
+			return c, err
+		}
+	}
+	return nil, problem.NotFound(CodeUnknown, "no client has the id %.64q", id)
+}
+
+func scan(row db.Row) (*Client, error) {
+	var settings string
+	if err := row.Scan(&settings); err != nil {
+		return nil, err
+	}
+	c := Default()
+	if err := json.Unmarshal([]byte(settings), &c); err != nil {
+		return nil, fmt.Errorf("reading a stored client: %w", err)
+	}
+	return &c, c.parseKeys()
+}

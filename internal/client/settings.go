@@ -1,0 +1,140 @@
+package client
+
+import (
+	"cmp"
+	"crypto/ecdsa"
+	"crypto/ed25519"
+	"crypto/rsa"
+	"crypto/x509"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/go-jose/go-jose/v4"
+
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// Limits on a client's settings.
+const (
+	MaxNameLength = 100
+	MaxListLength = 100 // redirect URIs, purposes or keys
+	MaxURILength  = 2000
+
+	maxPurposeLength = 64
+	minRSABits       = 2048
+)
+
+var idPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
+
+// ValidID reports whether id has the form of a client id.
+func ValidID(id string) bool { return idPattern.MatchString(id) }
+
+// Normalize fills in what was left empty and refuses settings that are wrong
+// or contradict each other. The refusal names the setting.
+func (c *Client) Normalize() error {
+	c.Name = cmp.Or(strings.TrimSpace(c.Name), c.ID)
+	c.SubjectType = cmp.Or(c.SubjectType, SubjectDID)
+	c.SigningAlgorithm = cmp.Or(c.SigningAlgorithm, jose.RS256)
+	if c.SubjectType == SubjectAnonymous {
+		// A witness would show the server the enrolled DID, so "any" can only mean zk here.
+		if c.MembershipProof == "" || c.MembershipProof == ProofAny {
+			c.MembershipProof = ProofZK
+		}
+	}
+	c.MembershipProof = cmp.Or(c.MembershipProof, ProofAny)
+
+	for _, step := range []func() error{c.checkChoices, c.checkURIs, c.normalizePurposes, c.parseKeys} {
+		if err := step(); err != nil {
+			return problem.Invalid("invalid_client_settings", "%v", err)
+		}
+	}
+	return nil
+}
+
+func (c *Client) checkChoices() error {
+	switch {
+	case !ValidID(c.ID):
+		return fmt.Errorf("client_id %q must be 1 to 64 letters, digits, dots, dashes or underscores, starting with a letter or digit", c.ID)
+	case !printable(c.Name, MaxNameLength):
+		return fmt.Errorf("name must be at most %d printable characters", MaxNameLength)
+	case !slices.Contains([]SubjectType{SubjectDID, SubjectPairwise, SubjectAnonymous}, c.SubjectType):
+		return fmt.Errorf("subject_type is %q; use did, pairwise or anonymous", c.SubjectType)
+	case c.MembershipProof != ProofAny && c.MembershipProof != ProofZK:
+		return fmt.Errorf("membership_proof is %q; use any or zk", c.MembershipProof)
+	case c.SigningAlgorithm != jose.RS256 && c.SigningAlgorithm != jose.ES256:
+		return fmt.Errorf("id_token_signed_response_alg is %q; use RS256 or ES256", c.SigningAlgorithm)
+	case c.SubjectType == SubjectAnonymous && !c.RequireMembership:
+		return errors.New("subject_type anonymous needs require_membership: the subject comes from the membership proof")
+	case max(len(c.RedirectURIs), len(c.PostLogoutRedirectURIs), len(c.AllowedPurposes), len(c.PublicKeys)) > MaxListLength:
+		return fmt.Errorf("redirect_uris, post_logout_redirect_uris, allowed_purposes and public_keys take at most %d entries each", MaxListLength)
+	}
+	return nil
+}
+
+// normalizePurposes gives each group one name: a client's own is never "owner/purpose".
+func (c *Client) normalizePurposes() error {
+	var names []string
+	for _, name := range c.AllowedPurposes {
+		owner, purpose, shared := strings.Cut(name, "/")
+		if !shared {
+			owner, purpose = c.ID, name
+		}
+		if !ValidID(owner) || !printable(purpose, maxPurposeLength) || strings.Contains(purpose, "/") {
+			return fmt.Errorf("allowed_purposes: %q is neither a purpose (1 to %d printable characters without /) nor owner/purpose", name, maxPurposeLength)
+		}
+		if owner == c.ID {
+			name = purpose
+		}
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	c.AllowedPurposes = names
+	return nil
+}
+
+func printable(s string, limit int) bool {
+	return s != "" && utf8.ValidString(s) && utf8.RuneCountInString(s) <= limit &&
+		!strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) })
+}
+
+func (c *Client) parseKeys() error {
+	c.keys = nil
+	for i, text := range c.PublicKeys {
+		key, err := parsePublicKey(text)
+		if err != nil {
+			return fmt.Errorf("public_keys, entry %d: %w", i+1, err)
+		}
+		c.keys = append(c.keys, key)
+	}
+	return nil
+}
+
+func parsePublicKey(text string) (jose.JSONWebKey, error) {
+	var key jose.JSONWebKey
+	var err error
+	if block, _ := pem.Decode([]byte(text)); block != nil {
+		key.Key, err = x509.ParsePKIXPublicKey(block.Bytes)
+	} else {
+		err = key.UnmarshalJSON([]byte(text))
+	}
+	if err != nil {
+		return key, errors.New("want a PEM PUBLIC KEY block or one JSON Web Key")
+	}
+	switch k := key.Key.(type) {
+	case *rsa.PublicKey:
+		if k.N.BitLen() < minRSABits {
+			return key, fmt.Errorf("an RSA key needs %d bits or more", minRSABits)
+		}
+	case *ecdsa.PublicKey, ed25519.PublicKey:
+	default:
+		return key, errors.New("want the public half of an RSA, EC or Ed25519 key")
+	}
+	return key, nil
+}
