@@ -23,13 +23,13 @@ import (
 func TestMain(m *testing.M) { testenv.Main(m) }
 
 var (
-	first = &fstest.MapFile{Data: []byte(`
+	first = &fstest.MapFile{Data: []byte(`-- +goose Up
 		CREATE TABLE notes (id BIGINT NOT NULL PRIMARY KEY, title TEXT, body BYTEA, stars BIGINT);
 		CREATE TABLE tags (name TEXT NOT NULL PRIMARY KEY);
-		INSERT INTO tags (name) VALUES ('seeded')`)}
-	second = &fstest.MapFile{Data: []byte(`ALTER TABLE notes RENAME COLUMN title TO subject`)}
-	older  = []db.Schema{{Name: "notes", FS: fstest.MapFS{"00001_a.sql": first}}}
-	newer  = []db.Schema{{Name: "notes", FS: fstest.MapFS{"00001_a.sql": first, "00002_b.sql": second}}}
+		INSERT INTO tags (name) VALUES ('seeded');`)}
+	second = &fstest.MapFile{Data: []byte("-- +goose Up\nALTER TABLE notes RENAME COLUMN title TO subject;")}
+	older  = []db.Schema{{Name: "notes", FS: fstest.MapFS{"migrations/00001_a.sql": first}}}
+	newer  = []db.Schema{{Name: "notes", FS: fstest.MapFS{"migrations/00001_a.sql": first, "migrations/00002_b.sql": second}}}
 
 	notes = [][]any{{int64(-1), nil, nil, nil}, {int64(2), "", []byte{}, int64(0)}, {int64(1) << 62, "007 é\n", []byte{0, 255}, int64(5)}}
 	then  = time.Date(2026, 12, 1, 9, 0, 0, 0, time.UTC)

@@ -15,6 +15,8 @@ import (
 	"errors"
 	"strings"
 	"time"
+
+	"github.com/pressly/goose/v3"
 )
 
 const (
@@ -63,7 +65,8 @@ type engine struct {
 	beginRead, beginWrite string
 	lock                  string // takes a named lock; empty if writers already run one at a time
 	batchRows             int    // the most rows in one INSERT; a power of four
-	installed             string // counts the version tables: 0 or 1
+	tables                string // lists the names of the tables
+	dialect               goose.Dialect
 }
 
 // Open connects to the database, and fails if it cannot be reached.

@@ -18,14 +18,14 @@ func TestMain(m *testing.M) { testenv.Main(m) }
 const createItems = `CREATE TABLE items (
 	name TEXT /*postgres: COLLATE "C" */ NOT NULL PRIMARY KEY, n BIGINT NOT NULL, data BYTEA
 ) /*sqlite: WITHOUT ROWID */;
-CREATE UNIQUE INDEX items_data ON items (data);`
+CREATE UNIQUE INDEX items_data ON items (data)`
 
 var items = schema(createItems)
 
 func schema(steps ...string) db.Schema {
 	files := fstest.MapFS{}
 	for i, step := range steps {
-		files[fmt.Sprintf("migrations/%05d_step.sql", i+1)] = &fstest.MapFile{Data: []byte(step)}
+		files[fmt.Sprintf("migrations/%05d_step.sql", i+1)] = &fstest.MapFile{Data: []byte("-- +goose Up\n" + step + ";\n")}
 	}
 	return db.Schema{Name: "items", FS: files}
 }

@@ -42,7 +42,8 @@ func Layout(ctx context.Context, schemas []Schema, versions map[string]int) ([]T
 		}
 		return Each(ctx, tx, `SELECT t.name, c.name, replace(upper(c.type), 'BLOB', 'BYTEA')
 			FROM sqlite_schema t, pragma_table_info(t.name) c
-			WHERE t.type = 'table' AND t.name <> 'schema_versions' ORDER BY t.name, c.cid`, nil, func(r Row) error {
+			WHERE t.type = 'table' AND t.name NOT GLOB 'sqlite_*' AND t.name NOT GLOB $1
+			ORDER BY t.name, c.cid`, []any{versionTable + "*"}, func(r Row) error {
 			var table string
 			var c Column
 			if err := r.Scan(&table, &c.Name, &c.Type); err != nil {

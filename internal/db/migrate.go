@@ -4,16 +4,18 @@ import (
 	"context"
 	"fmt"
 	"io/fs"
-	"path"
-	"regexp"
 	"slices"
 	"strings"
 )
 
-// Schema is one package's tables. FS holds its migrations, 00001_name.sql and on,
-// in any folder. In them /*sqlite: ... */ and /*postgres: ... */ apply to one engine.
+// versionTable, followed by a schema's name, is where goose records that schema's migrations.
+const versionTable = "muster_goose_"
+
+// Schema is one package's tables. FS holds its goose migrations,
+// migrations/00001_name.sql and on. In them /*sqlite: ... */ and
+// /*postgres: ... */ apply to one engine. They always run in a transaction.
 type Schema struct {
-	Name string
+	Name string // lower-case letters; part of a table's name
 	FS   fs.FS
 }
 
@@ -26,64 +28,56 @@ func (d *DB) Migrate(ctx context.Context, schemas ...Schema) error {
 
 // Migrate is DB.Migrate within a larger transaction.
 func (tx *Tx) Migrate(ctx context.Context, schemas ...Schema) error {
+	latest := map[string]int{}
 	for _, s := range schemas {
-		steps, err := s.steps()
-		if err != nil {
-			return err
-		}
-		if err := tx.migrate(ctx, s, len(steps)); err != nil {
+		var err error
+		if latest[s.Name], err = s.latest(); err != nil {
 			return err
 		}
 	}
-	return nil
+	return tx.MigrateTo(ctx, schemas, latest)
 }
 
 // LockSchema keeps other processes from migrating until the transaction ends.
 func (tx *Tx) LockSchema(ctx context.Context) error { return tx.Lock(ctx, "schema") }
 
-// MigrateTo brings a new database to the given versions, as an older binary would have.
+// MigrateTo brings the database to the given versions, as an older binary would have.
 func (tx *Tx) MigrateTo(ctx context.Context, schemas []Schema, versions map[string]int) error {
 	for name := range versions {
 		if !slices.ContainsFunc(schemas, func(s Schema) bool { return s.Name == name }) {
 			return fmt.Errorf("the data is from a newer idp: this binary has no schema %q; run the newer version", name)
 		}
 	}
+	if err := tx.LockSchema(ctx); err != nil {
+		return err
+	}
+	current, err := tx.engine.versions(ctx, tx)
+	if err != nil {
+		return err
+	}
 	for _, s := range schemas {
-		if err := tx.migrate(ctx, s, versions[s.Name]); err != nil {
+		if err := tx.migrate(ctx, s, current[s.Name], versions[s.Name]); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func (tx *Tx) migrate(ctx context.Context, s Schema, version int) error {
-	steps, err := s.steps()
+func (tx *Tx) migrate(ctx context.Context, s Schema, from, to int) error {
+	latest, err := s.latest()
 	if err != nil {
 		return err
 	}
-	if err := tx.LockSchema(ctx); err != nil {
-		return err
-	}
-	if _, err := tx.Exec(ctx, `CREATE TABLE IF NOT EXISTS schema_versions (name TEXT NOT NULL PRIMARY KEY, version BIGINT NOT NULL)`); err != nil {
-		return err
-	}
-	versions, err := tx.engine.versions(ctx, tx)
-	if err != nil {
-		return err
-	}
-	current := versions[s.Name]
-	if needed := max(current, version); needed > len(steps) {
+	// goose would carry on over versions that it has no file for.
+	if needed := max(from, to); needed > latest {
 		return fmt.Errorf("the data is from a newer idp: its %s schema is at version %d and this binary knows %d; "+
-			"run the newer version, or restore a backup made before the upgrade", s.Name, needed, len(steps))
+			"run the newer version, or restore a backup made before the upgrade", s.Name, needed, latest)
 	}
-	for ; current < version; current++ {
-		if _, err := tx.Exec(ctx, tx.engine.dialect(steps[current])); err != nil {
-			return fmt.Errorf("migrating %s to version %d: %w", s.Name, current+1, err)
-		}
-		if _, err := tx.Exec(ctx, `INSERT INTO schema_versions (name, version) VALUES ($1, $2)
-			ON CONFLICT (name) DO UPDATE SET version = excluded.version`, s.Name, current+1); err != nil {
-			return err
-		}
+	if from >= to {
+		return nil
+	}
+	if err := tx.note(explain(tx.runGoose(ctx, s, to))); err != nil {
+		return fmt.Errorf("migrating %s to version %d: %w", s.Name, to, err)
 	}
 	return nil
 }
@@ -95,51 +89,35 @@ func (d *DB) Versions(ctx context.Context, q Querier) (map[string]int, error) {
 }
 
 func (e *engine) versions(ctx context.Context, q Querier) (map[string]int, error) {
-	var installed bool
-	if err := q.QueryRow(ctx, e.installed).Scan(&installed); err != nil || !installed {
+	versions := map[string]int{}
+	err := Each(ctx, q, e.tables, nil, func(r Row) error {
+		var table string
+		err := r.Scan(&table)
+		if name, ok := strings.CutPrefix(table, versionTable); ok {
+			versions[name] = 0
+		}
+		return err
+	})
+	if err != nil {
 		return nil, err
 	}
-	versions := map[string]int{}
-	err := Each(ctx, q, `SELECT name, version FROM schema_versions`, nil, func(r Row) error {
-		var name string
+	for name := range versions {
 		var version int
-		err := r.Scan(&name, &version)
+		if err := q.QueryRow(ctx, "SELECT max(version_id) FROM "+versionTable+name).Scan(&version); err != nil {
+			return nil, err
+		}
 		versions[name] = version
-		return err
-	})
-	return versions, err
-}
-
-func (s Schema) steps() ([]string, error) {
-	var steps []string
-	err := fs.WalkDir(s.FS, ".", func(name string, _ fs.DirEntry, err error) error {
-		if err != nil || path.Ext(name) != ".sql" {
-			return err
-		}
-		if want := fmt.Sprintf("%05d_", len(steps)+1); !strings.HasPrefix(path.Base(name), want) {
-			return fmt.Errorf("migration %s of %s is out of sequence: its name must start with %s", name, s.Name, want)
-		}
-		text, err := fs.ReadFile(s.FS, name)
-		steps = append(steps, string(text))
-		return err
-	})
-	return steps, err
-}
-
-var (
-	engineOnly = regexp.MustCompile(`(?s)/\*(sqlite|postgres):(.*?)\*/`)
-	bytea      = regexp.MustCompile(`\bBYTEA\b`)
-)
-
-func (e *engine) dialect(migration string) string {
-	if e == sqliteEngine {
-		// SQLite would give a type it does not know numeric affinity.
-		migration = bytea.ReplaceAllString(migration, "BLOB")
 	}
-	return engineOnly.ReplaceAllStringFunc(migration, func(comment string) string {
-		if parts := engineOnly.FindStringSubmatch(comment); parts[1] == e.name {
-			return parts[2]
+	return versions, nil
+}
+
+// latest allows no gap in the numbers, so that a version names one set of tables for ever.
+func (s Schema) latest() (int, error) {
+	files, err := fs.ReadDir(s.FS, migrationsDir)
+	for i, f := range files {
+		if want := fmt.Sprintf("%05d_", i+1); !strings.HasPrefix(f.Name(), want) {
+			return 0, fmt.Errorf("migration %s of %s is out of sequence: its name must start with %s", f.Name(), s.Name, want)
 		}
-		return ""
-	})
+	}
+	return len(files), err
 }

@@ -48,6 +48,26 @@ func TestFailedUpgradeLeavesTheOldVersionWorking(t *testing.T) {
 	}, items)
 }
 
+func TestFailedUpgradeUndoesTheOtherSchemas(t *testing.T) {
+	broken := db.Schema{Name: "broken", FS: schema("nonsense").FS}
+	testenv.EachDB(t, func(t *testing.T, d *db.DB) {
+		wantError(t, d.Migrate(t.Context(), items, broken), "migrating broken")
+		if versions, err := d.Versions(t.Context(), d); err != nil || len(versions) > 0 {
+			t.Errorf("left %v, %v", versions, err)
+		}
+	})
+}
+
+func TestOnlyTheUpHalfForThisEngineRuns(t *testing.T) {
+	file := createItems + `;
+INSERT INTO items (name, n) VALUES (/*sqlite: 'sqlite' */ /*postgres: 'postgres' */, 1);
+-- +goose Down
+DROP TABLE items`
+	testenv.EachDB(t, func(t *testing.T, d *db.DB) {
+		wantNumber(t, d, `SELECT n FROM items WHERE name = '`+d.Engine()+`'`, 1)
+	}, schema(file))
+}
+
 func TestOlderBinaryRefusesNewerSchema(t *testing.T) {
 	testenv.EachDB(t, func(t *testing.T, d *db.DB) {
 		wantError(t, d.Migrate(t.Context(), items), "at version 2 and this binary knows 1")
@@ -55,7 +75,7 @@ func TestOlderBinaryRefusesNewerSchema(t *testing.T) {
 }
 
 func TestMigrationsHaveNoGaps(t *testing.T) {
-	gap := db.Schema{Name: "gap", FS: fstest.MapFS{"00002_late.sql": {}}}
+	gap := db.Schema{Name: "gap", FS: fstest.MapFS{"migrations/00002_late.sql": {}}}
 	wantError(t, testenv.SQLite(t).Migrate(t.Context(), gap), "out of sequence")
 }
 

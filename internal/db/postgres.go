@@ -11,6 +11,7 @@ import (
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
 )
 
 const (
@@ -27,7 +28,8 @@ var postgresEngine = &engine{
 	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '2min'",
 	lock:       "SELECT pg_advisory_xact_lock($1)",
 	batchRows:  256,
-	installed:  `SELECT count(*) FROM pg_tables WHERE schemaname = current_schema() AND tablename = 'schema_versions'`,
+	tables:     `SELECT tablename FROM pg_tables WHERE schemaname = current_schema()`,
+	dialect:    goose.DialectPostgres,
 }
 
 func openPostgres(ctx context.Context, url string) (*DB, error) {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/pressly/goose/v3"
 	sqlite3 "modernc.org/sqlite/lib"
 )
 
@@ -29,7 +30,8 @@ var sqliteEngine = &engine{
 	beginRead:  "BEGIN",
 	beginWrite: "BEGIN IMMEDIATE",
 	batchRows:  64,
-	installed:  `SELECT count(*) FROM sqlite_schema WHERE name = 'schema_versions'`,
+	tables:     `SELECT name FROM sqlite_schema WHERE type = 'table'`,
+	dialect:    goose.DialectSQLite3,
 }
 
 var (

@@ -18,6 +18,7 @@ var errRowsOpen = errors.New("db: a transaction ran a statement while rows of an
 // every later one fails and nothing is committed: use ON CONFLICT for clashes you expect.
 type Tx struct {
 	engine  *engine
+	conn    *sql.Conn
 	session session
 	rows    *sql.Rows // the latest result, which may still be open
 	failed  error
@@ -55,7 +56,7 @@ func (d *DB) transact(ctx context.Context, pool *sql.DB, slots chan struct{}, be
 	if err != nil {
 		return explain(err)
 	}
-	tx := &Tx{engine: d.engine, session: d.reading(conn)}
+	tx := &Tx{engine: d.engine, conn: conn, session: d.reading(conn)}
 	committed := false
 	defer func() {
 		tx.closeRows()

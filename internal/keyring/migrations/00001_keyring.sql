@@ -1,3 +1,4 @@
+-- +goose Up
 -- One row: the master key, encrypted under the operator's secret.
 CREATE TABLE keyring (
     name    TEXT  NOT NULL PRIMARY KEY,

@@ -1,3 +1,4 @@
+-- +goose Up
 CREATE TABLE operator_log (
     seq    BIGINT NOT NULL PRIMARY KEY,
     at     BIGINT NOT NULL,
