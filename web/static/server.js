@@ -1,0 +1,67 @@
+// Calls to the server that these modules came from.
+
+/** The issuer's address with a final slash: the place above static/VERSION/. */
+const base = new URL("../../", import.meta.url);
+
+/** A refusal by the server. */
+export class Refusal extends Error {
+  /**
+   * @param {number} status
+   * @param {{error?: string, error_description?: string}} body
+   */
+  constructor(status, body) {
+    const text = body.error_description ?? `the server answered with status ${status}; try again shortly`;
+    super(`${text.charAt(0).toUpperCase()}${text.slice(1)}.`);
+    this.status = status;
+    this.code = body.error ?? "";
+    this.body = body;
+  }
+}
+
+/**
+ * @param {unknown} error
+ * @param {...string} codes
+ * @returns {error is Refusal}
+ */
+export function refusedWith(error, ...codes) {
+  return error instanceof Refusal && codes.includes(error.code);
+}
+
+/**
+ * Returns the full address of a route under the issuer.
+ * @param {string} route such as "/v1/zk/keys"
+ * @param {Record<string, string>} [query]
+ */
+export function address(route, query = {}) {
+  const url = new URL(`.${route}`, base);
+  url.search = new URLSearchParams(query).toString() || url.search;
+  return url.href;
+}
+
+/**
+ * Returns the issuer that the server names, provided it is where this page is.
+ * Keys and signatures are bound to that text, so a server that could name
+ * another could sign a person in there.
+ * @param {string} [claimed] by default, what the page was rendered with
+ */
+export function checkedIssuer(claimed = document.documentElement.dataset.issuer ?? "") {
+  if (new URL(claimed.replace(/\/*$/, "/")).href !== base.href) {
+    throw new Error(`This server calls itself ${claimed}, but you reached it at ${base.href}. Open it by its own address.`);
+  }
+  return claimed;
+}
+
+/**
+ * Gets JSON from a route, or with a body posts to it.
+ * @param {string} route
+ * @param {{query?: Record<string, string>, body?: unknown, credentials?: RequestCredentials}} [options]
+ * @returns {Promise<any>}
+ */
+export async function call(route, { query, body, credentials } = {}) {
+  const post = body !== undefined && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
+  const response = await fetch(address(route, query), { redirect: "error", credentials, ...post }).catch((cause) => {
+    throw new Error("The server cannot be reached. Check your connection and try again.", { cause });
+  });
+  if (!response.ok) throw new Refusal(response.status, await response.json().catch(() => ({})));
+  return response.json();
+}

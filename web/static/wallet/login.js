@@ -1,0 +1,164 @@
+// Answering a login attempt. The page supplies the questions that need a person.
+
+import { Cancelled } from "../dom.js";
+import { call, checkedIssuer, refusedWith } from "../server.js";
+import { confirmFirst } from "./dialog.js";
+import { Membership, fullName } from "./membership.js";
+import { CIRCUIT } from "./prover.js";
+
+/**
+ * @typedef {object} Attempt
+ * @property {string} route where it was read, and is answered
+ * @property {string} issuer
+ * @property {string} client_id
+ * @property {string} client_name
+ * @property {string} challenge
+ * @property {boolean} require_membership
+ * @property {"did" | "pairwise" | "anonymous"} subject_type
+ * @property {"any" | "zk"} membership_proof
+ * @property {import("./membership.js").Group[]} groups
+ * @property {boolean} same_browser
+ * @property {boolean} cross_device
+ * @property {boolean} device_flow
+ * @property {string[]} profile_claims
+ * @property {string} zk_circuit
+ */
+/**
+ * @typedef {object} Person
+ * @property {import("./identity.js").Identity} identity
+ * @property {import("./notes.js").Notes} notes
+ * @property {boolean} prefersZK
+ * @property {boolean} showsNoGroup
+ * @property {(names: string[]) => Promise<string>} choose
+ * @property {import("./prover.js").Progress} progress
+ */
+
+/** How often an answer is made again because the group changed meanwhile. */
+const MAX_TRIES = 5;
+
+/** The site requires a group, and the person is in none that it accepts. */
+export class NotAdmitted extends Error {
+  /** @param {import("./membership.js").Outside[]} standings */
+  constructor(standings) {
+    super("You are in none of this site's groups.");
+    this.standings = standings;
+  }
+}
+
+/**
+ * @param {string} route
+ * @returns {Promise<Attempt>}
+ */
+export async function readAttempt(route) {
+  const attempt = await call(route);
+  checkedIssuer(attempt.issuer);
+  return { ...attempt, route, groups: attempt.groups ?? [], profile_claims: attempt.profile_claims ?? [] };
+}
+
+/**
+ * Reads the groups again, and reports whether they have changed. The rest of
+ * the attempt stays as it was shown to the person.
+ * @param {Attempt} attempt
+ */
+export async function refreshGroups(attempt) {
+  const before = JSON.stringify(attempt.groups);
+  attempt.groups = (await readAttempt(attempt.route)).groups;
+  return JSON.stringify(attempt.groups) !== before;
+}
+
+/** @param {Attempt} attempt */
+export function demandsZK(attempt) {
+  return attempt.subject_type === "anonymous" || attempt.membership_proof === "zk";
+}
+
+/** @param {Attempt} attempt */
+export function canProve(attempt) {
+  return "prover" in document.documentElement.dataset && attempt.zk_circuit === CIRCUIT;
+}
+
+/**
+ * Decides whether to use zero knowledge. A site never gets more than it did
+ * last time unless the person agrees.
+ * @param {Attempt} attempt
+ * @param {Person} person
+ */
+async function choosesZK(attempt, { notes, prefersZK, showsNoGroup }) {
+  const before = notes.get("site", attempt.client_id);
+  if (before?.anonymous && attempt.subject_type !== "anonymous") {
+    await confirmFirst({
+      title: "This site is no longer anonymous",
+      text: `You have signed in to ${attempt.client_name} anonymously before. It now asks who you are, and could link that to your earlier visits.`,
+      action: "Sign in as myself",
+    });
+    await notes.set("site", attempt.client_id, { ...before, anonymous: false });
+  }
+  const wanted = demandsZK(attempt) || prefersZK || before !== undefined;
+  if (!wanted || showsNoGroup || attempt.groups.length === 0 || canProve(attempt)) return wanted;
+  if (demandsZK(attempt)) {
+    throw new Error("This site needs a private proof, and this server has no prover for browsers. Ask its operator to add one, or sign in with the idp command.");
+  }
+  await confirmFirst({
+    title: "Sign in without a private proof?",
+    text: `You have used a private proof with ${attempt.client_name} before, but this server cannot offer one now. Without it, the server learns which entry in the group is yours.`,
+    action: "Sign in without it",
+  });
+  return false;
+}
+
+/**
+ * Approves the attempt, or throws why not.
+ * @param {Attempt} attempt
+ * @param {Person} person
+ */
+export async function answer(attempt, person) {
+  const { identity, notes } = person;
+  const { issuer, client_id: clientId, client_name: title } = attempt;
+  const anonymous = attempt.subject_type === "anonymous";
+  const zk = await choosesZK(attempt, person);
+  const signer = anonymous ? await identity.siteSigner(issuer, clientId) : identity.signer;
+  const assertion = await signer.assertion(issuer, clientId, attempt.challenge);
+  const membership = new Membership({ identity, notes, issuer, clientId, signer: signer.did, zk });
+  let chosen = "";
+
+  const pickGroup = async () => {
+    person.progress("Checking your membership.");
+    const standings = await Promise.all((person.showsNoGroup ? [] : attempt.groups).map((group) => membership.standing(group)));
+    const usable = standings.flatMap((standing) => ("absence" in standing ? [] : [standing]));
+    if (usable.length === 0 && attempt.require_membership) throw new NotAdmitted(standings.filter((standing) => "absence" in standing));
+    const names = usable.map(({ group }) => group.name);
+    // Someone who chose a group that has since dropped them is asked again, never moved to another.
+    if (names.length > 0 && !names.includes(chosen)) chosen = names.length > 1 || chosen ? await person.choose(names) : names[0];
+    return usable.find(({ group }) => group.name === chosen);
+  };
+
+  for (let tries = 1; ; tries++) {
+    let standing;
+    try {
+      standing = await pickGroup();
+      const shown = standing && (await membership.show(standing, person.progress));
+      // Noted before it is sent: the page moves on as soon as the attempt is approved.
+      if (standing) await remember(notes, attempt, standing.group);
+      if (standing && zk) await notes.set("site", clientId, { id: clientId, title, anonymous });
+      await call(attempt.route, { body: { assertion, membership: shown } });
+      return;
+    } catch (error) {
+      if (error instanceof Cancelled) throw error;
+      const staleProof = standing && "proof" in standing && refusedWith(error, "invalid_proof");
+      if (standing && refusedWith(error, "invalid_proof")) await membership.forgetProof(standing.group);
+      const changed = await refreshGroups(attempt);
+      if (tries === MAX_TRIES || !(changed || staleProof || refusedWith(error, "root_retired", "unknown_root"))) throw error;
+    }
+  }
+}
+
+/**
+ * @param {import("./notes.js").Notes} notes
+ * @param {Attempt} attempt
+ * @param {import("./membership.js").Group} group
+ */
+async function remember(notes, attempt, group) {
+  const known = notes.get("group", fullName(group));
+  if (known?.seen) return;
+  const title = known?.title ?? (group.client_id === attempt.client_id ? attempt.client_name : group.client_id);
+  await notes.set("group", fullName(group), { owner: group.client_id, purpose: group.purpose_id, title, seen: true });
+}

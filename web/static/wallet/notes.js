@@ -1,0 +1,109 @@
+// What a wallet remembers besides its seed. It is sealed with a key from the
+// seed, because it would tell a reader of the disk where the person signs in anonymously.
+
+import { checkedIssuer } from "../server.js";
+import { derive, utf8 } from "./bytes.js";
+import { seal, unseal } from "./sealed.js";
+
+const PREFIX = "muster.notes.";
+const VERSION = 1;
+const CONTEXT = "muster/v1 notes";
+
+/**
+ * Each kind of note, by what it is filed under.
+ * @typedef {object} Kinds
+ * @property {{owner: string, purpose: string, title: string, seen: boolean}} group owner/purpose; seen once found in a root
+ * @property {{id: string, title: string, anonymous: boolean}} site a client signed in to with zero knowledge
+ * @property {{statement: string, proof: string}} proof a client and group
+ * @property {import("./merkle.js").WitnessJSON} witness owner/purpose, for an external root
+ * @property {true} unsaved the empty name: the recovery code has not been put away yet
+ */
+
+/** One identity's notes about this issuer. */
+export class Notes {
+  #item;
+  #key;
+  /** @type {Record<string, any>} */
+  #entries = {};
+
+  /**
+   * @param {string} item
+   * @param {import("./bytes.js").Bytes} key
+   */
+  constructor(item, key) {
+    this.#item = item;
+    this.#key = key;
+  }
+
+  /** @param {import("./identity.js").Identity} identity */
+  static async open(identity) {
+    const notes = new Notes(PREFIX + identity.did, await derive(identity.seed, CONTEXT));
+    await notes.#load();
+    return notes;
+  }
+
+  /** Erases the notes of every identity that this browser has held. */
+  static erase() {
+    for (const item of Object.keys(localStorage)) if (item.startsWith(PREFIX)) localStorage.removeItem(item);
+  }
+
+  /**
+   * @template {keyof Kinds} K
+   * @param {K} kind
+   * @param {string} name
+   * @returns {Kinds[K] | undefined}
+   */
+  get(kind, name) {
+    return this.#entries[label(kind, name)];
+  }
+
+  /**
+   * @template {keyof Kinds} K
+   * @param {K} kind
+   * @returns {Kinds[K][]}
+   */
+  all(kind) {
+    return Object.keys(this.#entries).filter((key) => key.startsWith(label(kind, ""))).map((key) => this.#entries[key]);
+  }
+
+  /**
+   * Stores a note, or with undefined drops it, keeping what other tabs have stored.
+   * @template {keyof Kinds} K
+   * @param {K} kind
+   * @param {string} name
+   * @param {Kinds[K] | undefined} value
+   */
+  async set(kind, name, value) {
+    await navigator.locks.request(this.#item, async () => {
+      await this.#load();
+      if (value === undefined) delete this.#entries[label(kind, name)];
+      else this.#entries[label(kind, name)] = value;
+      const sealed = await seal(this.#key, CONTEXT, utf8(JSON.stringify(this.#entries)));
+      localStorage.setItem(this.#item, JSON.stringify({ version: VERSION, ...sealed }));
+    });
+  }
+
+  // Notes that cannot be read are not taken for empty: they may hold a promise to stay private.
+  async #load() {
+    const text = localStorage.getItem(this.#item);
+    if (text === null) return;
+    try {
+      const record = JSON.parse(text);
+      if (record.version !== VERSION) throw new Error(`version ${record.version}`);
+      this.#entries = JSON.parse(new TextDecoder().decode(await unseal(this.#key, CONTEXT, record)));
+    } catch (cause) {
+      throw new UnreadableNotes("Your wallet's notes are damaged, or come from a newer version of Muster.", { cause });
+    }
+  }
+}
+
+/** The stored notes cannot be opened. */
+export class UnreadableNotes extends Error {}
+
+/**
+ * @param {string} kind
+ * @param {string} name
+ */
+function label(kind, name) {
+  return `${kind}\n${checkedIssuer()}\n${name}`;
+}
