@@ -62,7 +62,8 @@ func newPostgres(t testing.TB) *Postgres {
 	p := &Postgres{bin: filepath.Dir(initdb), port: FreePort(t)}
 	p.dir, err = os.MkdirTemp("", "muster-postgres-")
 	must(t, err)
-	out, err := p.command(t, "initdb", "--username=muster", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync").CombinedOutput()
+	out, err := p.command(t, "initdb", "--username=muster", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync",
+		"--wal-segsize=1").CombinedOutput()
 	if err != nil {
 		p.remove()
 		t.Fatalf("initdb: %v\n%s", err, out)
@@ -85,7 +86,7 @@ func (p *Postgres) Start(t testing.TB) {
 	var err error
 	// Without fsync a commit still survives the death of any process, which is all a test can cause.
 	p.process, err = start(p.command(t, "postgres", "-h", "127.0.0.1", "-p", p.port, "-k", "",
-		"-c", "fsync=off", "-c", "max_connections=200"))
+		"-c", "fsync=off", "-c", "max_connections=200", "-c", "shared_buffers=16MB", "-c", "autovacuum=off", "-c", "jit=off"))
 	must(t, err)
 	must(t, p.process.Await(func() error { return p.exec(t.Context(), "SELECT 1") }))
 }
