@@ -20,6 +20,7 @@ type program struct {
 type step struct {
 	constant fr.Element
 	weights  []fr.Element
+	table    table // the same numbers, as this machine's apply wants them
 }
 
 // A form is an affine function of the plain permutation's S-box outputs: the
@@ -129,6 +130,7 @@ func (c *compiler) express(f form) (s step, scale fr.Element) {
 		s.constant.Sub(&s.constant, term.Mul(&weights[j], &window[j][0]))
 	}
 	s.weights = weights[:c.window-1]
+	s.table = s.tabulate()
 	return s, scale
 }
 

@@ -50,22 +50,3 @@ func (p *program) run(inputs ...field.Element) field.Element {
 	p.last.apply(&out, tape[:end])
 	return field.FromFr(out.Mul(&out, &p.scale))
 }
-
-// pow5 is the S-box.
-func pow5(z, x *fr.Element) {
-	var t fr.Element
-	t.Square(x)
-	t.Square(&t)
-	z.Mul(&t, x)
-}
-
-// apply sets z to the step's value at the end of tape.
-func (s *step) apply(z *fr.Element, tape []fr.Element) {
-	window := tape[len(tape)-1-len(s.weights):]
-	var sum, term fr.Element
-	sum.Add(&s.constant, &window[len(s.weights)])
-	for i := range s.weights {
-		sum.Add(&sum, term.Mul(&s.weights[i], &window[i]))
-	}
-	*z = sum
-}
