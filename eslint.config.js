@@ -24,4 +24,5 @@ export default [
       ],
     },
   },
+  { files: ["test/interop/*.js", "bench/*.js"], languageOptions: { globals: globals.node }, rules: { "no-console": "off" } },
 ];
