@@ -1,0 +1,2 @@
+// Package browser holds the tests that drive Muster's pages in real Chromium.
+package browser
