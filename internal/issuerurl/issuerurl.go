@@ -3,10 +3,13 @@
 package issuerurl
 
 import (
+	"cmp"
 	"errors"
+	"net"
 	"net/netip"
 	"net/url"
 	"strings"
+	"unicode"
 )
 
 // Clean returns issuer without surrounding space or a trailing slash. It must
@@ -30,4 +33,21 @@ func isLoopback(host string) bool {
 		return ip.IsLoopback()
 	}
 	return strings.EqualFold(host, "localhost")
+}
+
+// Same reports whether two addresses that Clean accepts name one server. It
+// overlooks what a browser does: the case of the host, and a default port.
+func Same(a, b string) bool {
+	a, b = normal(a), normal(b)
+	return a != "" && a == b
+}
+
+func normal(issuer string) string {
+	clean, err := Clean(issuer)
+	if err != nil || strings.ContainsFunc(issuer, unicode.IsSpace) {
+		return ""
+	}
+	u, _ := url.Parse(clean) // Clean has parsed it
+	port := cmp.Or(u.Port(), map[string]string{"http": "80", "https": "443"}[u.Scheme])
+	return u.Scheme + "://" + net.JoinHostPort(strings.ToLower(u.Hostname()), port) + u.EscapedPath()
 }

@@ -1,0 +1,133 @@
+package wallet
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"regexp"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/muster-idp/muster"
+	"github.com/muster-idp/muster/internal/field"
+)
+
+// The subject types: what a site learns a person by.
+const (
+	SubjectDID       = "did"
+	SubjectPairwise  = "pairwise"
+	SubjectAnonymous = "anonymous"
+)
+
+// ErrNotLoginURL reports an address that leads to no login.
+var ErrNotLoginURL = errors.New("this is not the address of a Muster sign-in page")
+
+// loginURL takes the page's address or the API's, with whatever a browser has added.
+var loginURL = regexp.MustCompile(`^([^?#]+?)(?:/v1)?/login/([\w-]+)/?(?:[?#].*)?$`)
+
+// Attempt is a site's request that someone sign in.
+type Attempt struct {
+	Issuer            string    `json:"issuer"`
+	ClientID          string    `json:"client_id"`
+	ClientName        string    `json:"client_name"`
+	ClientOrigin      string    `json:"client_origin"`
+	MatchCode         string    `json:"match_code"` // also shown where the attempt began
+	Challenge         string    `json:"challenge"`
+	ExpiresAt         time.Time `json:"expires_at"`
+	RequireMembership bool      `json:"require_membership"`
+	SubjectType       string    `json:"subject_type"`
+	MembershipProof   string    `json:"membership_proof"`
+	Groups            []Group   `json:"groups"`
+	SameBrowser       bool      `json:"same_browser"`
+	DeviceFlow        bool      `json:"device_flow"`
+	ProfileClaims     []string  `json:"profile_claims"`
+	ZKCircuit         string    `json:"zk_circuit"`
+}
+
+// Group is a group that a site accepts, at its current root.
+type Group struct {
+	// Name is the purpose, or owner/purpose if another client owns the group.
+	Name    string `json:"-"`
+	Owner   string `json:"client_id"`
+	Purpose string `json:"purpose_id"`
+	Root
+	LeafCount int    `json:"leaf_count"`
+	Witnesses string `json:"witnesses"` // "hosted" or "external"
+}
+
+// Root is one version of a group.
+type Root struct {
+	RootID   string        `json:"root_id"`
+	RootHash field.Element `json:"root_hash"`
+}
+
+func (a Attempt) anonymous() bool { return a.SubjectType == SubjectAnonymous }
+
+func (a Attempt) demandsZK() bool { return a.anonymous() || a.MembershipProof == "zk" }
+
+// needsGroup is also true of any anonymous site, whose subject comes from the proof.
+func (a Attempt) needsGroup() bool { return a.RequireMembership || a.anonymous() }
+
+// desk is where one attempt is read and answered.
+type desk struct {
+	server *muster.Client
+	id     string
+}
+
+func openDesk(address string, h *http.Client) (desk, error) {
+	parts := loginURL.FindStringSubmatch(strings.TrimSpace(address))
+	if parts == nil {
+		return desk{}, ErrNotLoginURL
+	}
+	server, err := muster.NewClient(parts[1], "", muster.WithHTTPClient(h))
+	return desk{server, parts[2]}, err
+}
+
+func (d desk) read(ctx context.Context) (Attempt, error) {
+	var a Attempt
+	if err := d.server.Do(ctx, http.MethodGet, "/v1/login/"+d.id, nil, &a); err != nil {
+		return Attempt{}, err
+	}
+	if err := checkIssuer(d.server, a.Issuer); err != nil {
+		return Attempt{}, err
+	}
+	// A type from a later version may promise more privacy than this wallet would keep.
+	if !slices.Contains([]string{SubjectDID, SubjectPairwise, SubjectAnonymous}, a.SubjectType) {
+		return Attempt{}, fmt.Errorf("the site's subject type, %q, is one that this wallet does not know", a.SubjectType)
+	}
+	for i, g := range a.Groups {
+		a.Groups[i].Name = g.Purpose
+		if g.Owner != a.ClientID {
+			a.Groups[i].Name = g.Owner + "/" + g.Purpose
+		}
+	}
+	return a, nil
+}
+
+func (d desk) answer(ctx context.Context, assertion string, m *membershipJSON) error {
+	return d.server.Do(ctx, http.MethodPost, "/v1/login/"+d.id, struct {
+		Assertion  string          `json:"assertion"`
+		Membership *membershipJSON `json:"membership,omitempty"`
+	}{assertion, m}, nil)
+}
+
+type membershipJSON struct {
+	Owner   string       `json:"client_id"`
+	Purpose string       `json:"purpose_id"`
+	RootID  string       `json:"root_id"`
+	Witness *witnessJSON `json:"witness,omitempty"`
+	ZK      *proofJSON   `json:"zk,omitempty"`
+}
+
+type witnessJSON struct {
+	Secret   field.Element   `json:"secret"`
+	Index    uint32          `json:"leaf_index"`
+	Siblings []field.Element `json:"siblings"`
+}
+
+type proofJSON struct {
+	Proof     string        `json:"proof"`
+	Nullifier field.Element `json:"nullifier"`
+}

@@ -1,0 +1,114 @@
+package wallet
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/base64"
+	"encoding/hex"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"sync/atomic"
+
+	"github.com/muster-idp/muster/internal/commitment"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/zk"
+)
+
+// lastProver spares a process that holds many wallets from checking one key
+// file again and again, which takes longer than proving.
+var lastProver atomic.Pointer[checkedKeys]
+
+type checkedKeys struct {
+	sha256 string
+	*zk.Prover
+}
+
+// show returns what convinces the server of p.
+func (l *login) show(ctx context.Context, p *place) (*membershipJSON, error) {
+	m := &membershipJSON{Owner: p.Owner, Purpose: p.Purpose, RootID: p.RootID}
+	if !l.zk {
+		m.Witness = &witnessJSON{p.secret, p.path.Index, p.path.Siblings[:]}
+		return m, nil
+	}
+	scope := commitment.Scope(l.attempt.Issuer, l.attempt.ClientID)
+	st := zk.Statement{
+		Root: p.RootHash, Scope: scope, Nullifier: commitment.Nullifier(p.key, scope),
+		Signer: field.FromText(l.signer.String()), Disclose: !l.attempt.anonymous(),
+	}
+	proof := p.proof
+	if proof == nil {
+		prover, err := l.prover(ctx)
+		if err != nil {
+			return nil, err
+		}
+		if proof, err = prover.Prove(st, zk.Secrets{MemberKey: p.key, DID: l.Identity.did.String(), Witness: p.path}); err != nil {
+			return nil, fmt.Errorf("%w: %w", ErrCannotProve, err)
+		}
+		if err := l.proofNote(p.Group).write(proofNote{l.statement(p.Group), proof}); err != nil {
+			return nil, err
+		}
+	}
+	m.ZK = &proofJSON{base64.RawURLEncoding.EncodeToString(proof), st.Nullifier}
+	return m, nil
+}
+
+func (l *login) proofNote(g Group) note {
+	return l.note("proof", l.attempt.Issuer, l.attempt.ClientID, g.Owner, g.Purpose)
+}
+
+// statement is all that can differ between two proofs under one proofNote.
+func (l *login) statement(g Group) string {
+	return zk.Version + " " + g.RootHash.String() + " " + l.signer.String()
+}
+
+// keptProof returns the proof that an earlier login made for this root, or nil.
+func (l *login) keptProof(g Group) ([]byte, error) {
+	var kept proofNote
+	if _, err := l.proofNote(g).read(&kept); err != nil || kept.Statement != l.statement(g) {
+		return nil, err
+	}
+	return kept.Proof, nil
+}
+
+func (l *login) prover(ctx context.Context) (*zk.Prover, error) {
+	var keys struct {
+		SHA256 string `json:"sha256"`
+	}
+	if err := l.lookups.Do(ctx, http.MethodGet, "/v1/zk/keys", nil, &keys); err != nil {
+		return nil, err
+	}
+	if last := lastProver.Load(); last != nil && last.sha256 == keys.SHA256 {
+		return last.Prover, nil
+	}
+	file, err := l.download(ctx, "/v1/zk/keys/"+zk.Version+"/"+url.PathEscape(keys.SHA256))
+	if err != nil {
+		return nil, fmt.Errorf("fetching the server's zero-knowledge keys: %w", err)
+	}
+	if sum := sha256.Sum256(file); hex.EncodeToString(sum[:]) != keys.SHA256 {
+		return nil, fmt.Errorf("%w: its key file does not have the hash that it names", ErrCannotProve)
+	}
+	prover, err := zk.NewProver(file)
+	if err != nil {
+		return nil, fmt.Errorf("%w: %w", ErrCannotProve, err)
+	}
+	lastProver.Store(&checkedKeys{keys.SHA256, prover})
+	return prover, nil
+}
+
+func (l *login) download(ctx context.Context, path string) ([]byte, error) {
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, l.lookups.Issuer()+path, nil)
+	if err != nil {
+		return nil, err
+	}
+	res, err := l.cookieless().Do(req)
+	if err != nil {
+		return nil, err
+	}
+	defer res.Body.Close()
+	if res.StatusCode != http.StatusOK {
+		return nil, fmt.Errorf("the server answered with HTTP status %d", res.StatusCode)
+	}
+	return io.ReadAll(io.LimitReader(res.Body, zk.MaxKeyFileSize)) // a longer file fails its hash
+}
