@@ -19,6 +19,9 @@ var migrations embed.FS
 // Schema is this package's table.
 var Schema = db.Schema{Name: "oplog", FS: migrations}
 
+// CommandLine is the Actor of a command that is run on the server's own storage.
+const CommandLine = "command line"
+
 // Entry is one action.
 type Entry struct {
 	Seq    int64     `json:"seq"` // from 1, without gaps; set by Record
