@@ -1,0 +1,118 @@
+package rules
+
+import "slices"
+
+// A Charter is what governs a contract. The zero Charter allows everything.
+type Charter struct {
+	Rules  []*Rule
+	Model  *Model   // nil if there is none
+	States []string // that Model may be in
+}
+
+// standing returns all the rules as one formula.
+func (c Charter) standing() *Formula {
+	formulas := make([]*Formula, len(c.Rules))
+	for i, r := range c.Rules {
+		formulas[i] = r.Formula
+	}
+	return join(opAnd, formulas...)
+}
+
+// mentions returns a formula, not meant for evaluation, with every predicate of the rules and the model.
+func (c Charter) mentions() *Formula {
+	formulas := []*Formula{c.standing()}
+	if c.Model != nil {
+		for _, t := range c.Model.Transitions {
+			formulas = append(formulas, t.label...)
+		}
+	}
+	return join(opAnd, formulas...)
+}
+
+// KeyPaths returns every path that keys are read from, sorted: the two that
+// hold stewards, and those that the rules and the model name.
+func (c Charter) KeyPaths() []Path {
+	paths := append(c.mentions().KeyPaths(), Members, MembersList)
+	slices.SortFunc(paths, comparePaths)
+	return slices.Compact(paths)
+}
+
+// Keys returns the keys that the rules and the model spell out, sorted.
+func (c Charter) Keys() []Key {
+	var keys []Key
+	for _, p := range c.mentions().predicates() {
+		keys = append(keys, p.keys...)
+	}
+	slices.SortFunc(keys, compareKeys)
+	return slices.Compact(keys)
+}
+
+// TakesUnsigned is the first guard's question: would the rules and the model
+// take a commit, or any one of its actions, with no signature? Each action is
+// given as the paths that it writes.
+func (c Charter) TakesUnsigned(actions [][]Path) bool {
+	var watched []Path
+	for _, p := range c.mentions().predicates() {
+		if p.name == modifies && !slices.Contains(watched, p.paths[0]) {
+			watched = append(watched, p.paths[0])
+		}
+	}
+	// Actions that modify the same watched paths get the same answer, and a bulk commit has thousands.
+	standing, asked, modified := c.standing(), map[string]bool{}, make([]byte, len(watched))
+	for _, writes := range append(slices.Clip(actions), slices.Concat(actions...)) {
+		for i, p := range watched {
+			modified[i] = byte(truthOf(slices.ContainsFunc(writes, p.Overlaps)))
+		}
+		if asked[string(modified)] {
+			continue
+		}
+		asked[string(modified)] = true
+		if facts := (Facts{Writes: writes}); standing.Eval(facts).Holds && c.modelTakes(facts) {
+			return true
+		}
+	}
+	return false
+}
+
+func (c Charter) modelTakes(facts Facts) bool {
+	return c.Model == nil || slices.ContainsFunc(c.Model.Transitions, func(t Transition) bool {
+		return slices.Contains(c.States, t.From) && t.condition().Eval(facts).Holds
+	})
+}
+
+// Undecided is the second guard's question: it returns a key path that the
+// writes modify and that no rule decides.
+func (c Charter) Undecided(writes []Path) (Path, bool) {
+	var s *search
+	for _, path := range c.KeyPaths() {
+		if !slices.ContainsFunc(writes, path.Overlaps) {
+			continue
+		}
+		if s == nil {
+			s = newSearch(c.standing())
+		}
+		if !slices.ContainsFunc(c.Rules, func(r *Rule) bool { return r.decides(path, s) }) {
+			return path, true
+		}
+	}
+	return Path{}, false
+}
+
+// decides reports whether the rule is "modifies(P) implies X", where P covers
+// path and X is shown not to hold without a signature.
+func (r *Rule) decides(path Path, s *search) bool {
+	if r.Formula.op != opImplies {
+		return false
+	}
+	premise, demand := r.Formula.operands[0].predicate, r.Formula.operands[1]
+	if premise == nil || premise.name != modifies || !premise.paths[0].Covers(path) {
+		return false
+	}
+	unsigned := []*Formula{demand}
+	for _, p := range demand.predicates() {
+		if p.name != modifies {
+			unsigned = append(unsigned, not(p.formula()))
+		}
+	}
+	return !s.possible(unsigned...) && !s.exhausted()
+}
