@@ -1,0 +1,225 @@
+package contract
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// standing is where a contract is after its latest entry, but for its values.
+type standing struct {
+	seq      int64
+	head     ID // the latest commit
+	hash     ID // of the latest entry
+	time     time.Time
+	keys     keyFiles
+	charter  rules.Charter
+	modelSeq int64 // the entry that set the model
+}
+
+// A ledger decides and applies the commits of one contract. It is the only way
+// into a log, for the server and the audit alike.
+type ledger struct {
+	standing
+	id         ID
+	origin     Origin
+	replacedBy ID
+	serverKey  rules.Key
+	domain     Domain // nil if free-standing
+	store      store
+	q          db.Querier // nil in an audit
+}
+
+// A ruling is what a ledger makes of a commit that nothing but signatures could keep out.
+type ruling struct {
+	commit   *Commit
+	time     time.Time
+	plan     Plan
+	failures []failure          // empty if the signatures are enough
+	insiders map[rules.Key]bool // the keys that the contract's rules, model or guards read
+	keys     keyFiles           // after the commit
+	states   []string           // of the present model, after the commit
+}
+
+// judge changes nothing. Its error is a refusal that no further signature would
+// lift, unless the commit comes from an outsider, who learns only that they may
+// not commit. by is a sender known by other means than a signature, or zero.
+func (l *ledger) judge(ctx context.Context, c *Commit, now time.Time, by rules.Key) (*ruling, error) {
+	r := &ruling{commit: c, time: time.Unix(max(now.Unix(), l.time.Unix()), 0).UTC()}
+	base, err := l.place(ctx, c, r.time)
+	if err != nil {
+		return nil, err
+	}
+	if l.domain != nil {
+		step := &Step{Contract: l.id, Origin: l.origin, Seq: l.seq + 1, Time: r.time, Commit: c, State: l.store, ServerKey: l.serverKey, DB: l.q}
+		if r.plan, err = l.domain.Plan(ctx, step); err != nil {
+			return nil, err
+		}
+	}
+	if err := l.authorize(ctx, r, by); err != nil {
+		return nil, err
+	}
+	if _, inside := r.sponsor(by); len(r.failures) > 0 && !inside {
+		return nil, l.refusal(r)
+	}
+	if err := l.checkFresh(ctx, r, base); err != nil {
+		return nil, err
+	}
+	writes := c.writes()
+	if r.keys, err = l.keys.after(writes); err != nil {
+		return nil, err
+	}
+	if err := r.keys.checkStewards(l.seq == 0); err != nil {
+		return nil, err
+	}
+	if len(r.failures) == 0 {
+		err = l.checkDeletes(ctx, writes)
+	}
+	return r, err
+}
+
+// place checks that the commit is meant for this log at this time, and returns its base's place.
+func (l *ledger) place(ctx context.Context, c *Commit, now time.Time) (int64, error) {
+	switch first := c.Head.Contract.IsZero(); {
+	case l.seq == 0 && !first:
+		return 0, problem.Invalid("invalid_commit", "a first commit has no head.contract and no head.base")
+	case l.seq == 0 && len(c.signatures) == 0:
+		return 0, problem.Invalid("invalid_signature", "a first commit must be signed by its creator")
+	case l.seq > 0 && first:
+		return 0, problem.Invalid("wrong_contract", "the commit needs head.contract and head.base, which only a first commit leaves out")
+	case l.seq > 0 && c.Head.Contract != l.id:
+		return 0, problem.Invalid("wrong_contract", "the commit was signed for contract %s, not this one", c.Head.Contract)
+	case !l.replacedBy.IsZero():
+		return 0, l.errReplaced()
+	case !c.Head.Expires.IsZero() && !now.Before(c.Head.Expires):
+		return 0, problem.Conflict(codeExpired, "the commit expired at %s", c.Head.Expires.Format(time.RFC3339))
+	case first || c.Head.Base == l.head:
+		return l.seq, nil
+	}
+	base, err := l.store.seqOf(ctx, c.Head.Base)
+	if err == nil && base == 0 {
+		err = problem.Conflict("unknown_base", "head.base is not a commit of this contract")
+	}
+	return base, err
+}
+
+func (l *ledger) errReplaced() error {
+	return problem.Conflict("contract_replaced", "the operator has replaced this contract with %s; it takes no more commits", l.replacedBy).
+		With("replaced_by", l.replacedBy)
+}
+
+// checkDeletes refuses a delete that removes nothing: with a mistyped name it
+// would report success and leave a steward in place.
+func (l *ledger) checkDeletes(ctx context.Context, writes []Write) error {
+	if !slices.ContainsFunc(writes, func(w Write) bool { return w.Value == nil }) {
+		return nil
+	}
+	var deleted []rules.Path
+	posted, folders := map[rules.Path]bool{}, map[rules.Path]bool{}
+	for _, w := range writes {
+		if w.Value != nil {
+			posted[w.Path] = true
+			addAncestors(folders, w.Path)
+		} else if !posted[w.Path] && !folders[w.Path] {
+			deleted = append(deleted, w.Path)
+		}
+	}
+	records, err := l.store.records(ctx, deleted, 0)
+	if err != nil {
+		return err
+	}
+	for i, rec := range records {
+		found := rec.value != nil
+		if !found && rec.below > 0 {
+			if found, err = l.store.anyBelow(ctx, deleted[i]); err != nil {
+				return err
+			}
+		}
+		if !found {
+			return problem.Conflict("nothing_to_delete", "the commit deletes a path at which the contract has nothing").With("path", deleted[i])
+		}
+	}
+	return nil
+}
+
+// amended returns the charter as the commit leaves it, after the witness checks.
+// They are searches, so judge leaves them to those who land or propose.
+func (l *ledger) amended(r *ruling) (rules.Charter, error) {
+	next := rules.Charter{Rules: slices.Clip(l.charter.Rules), Model: l.charter.Model, States: r.states}
+	for i, a := range r.commit.Body {
+		switch a.Method {
+		case MethodRule:
+			if err := next.CheckRule(a.rule, a.model); err != nil {
+				return next, problem.Invalid("invalid_rule", "action %d: %v", i+1, err)
+			}
+			next.Rules = append(next.Rules, a.rule)
+		case MethodModel:
+			if err := next.CheckModel(a.model); err != nil {
+				return next, problem.Invalid("invalid_model", "action %d: %v", i+1, err)
+			}
+			next.Model, next.States = a.model, []string{a.model.Initial}
+		}
+	}
+	return next, nil
+}
+
+// land applies a ruling, or refuses it if signatures are missing. tx is nil in an audit.
+func (l *ledger) land(ctx context.Context, tx *db.Tx, r *ruling) (Entry, error) {
+	if len(r.failures) > 0 {
+		return Entry{}, l.refusal(r)
+	}
+	charter, err := l.amended(r)
+	if err != nil {
+		return Entry{}, err
+	}
+	effect, err := r.apply(ctx, tx)
+	if err != nil {
+		return Entry{}, err
+	}
+	e := Entry{Seq: l.seq + 1, CommitID: r.commit.id, Prev: l.hash, Time: r.time, Result: effect.Result, Commit: r.commit.Bytes()}
+	if e.Seq == 1 {
+		origin := l.origin
+		e.Origin = &origin
+	}
+	if e.Hash, err = e.digest(); err != nil {
+		return Entry{}, err
+	}
+	next := standing{seq: e.Seq, head: e.CommitID, hash: e.Hash, time: e.Time, keys: r.keys, charter: charter, modelSeq: l.modelSeq}
+	if charter.Model != l.charter.Model {
+		next.modelSeq = e.Seq
+	}
+	if err := l.store.save(ctx, e, newDelta(append(r.commit.writes(), effect.Writes...)), &l.standing, &next); err != nil {
+		return Entry{}, err
+	}
+	l.standing = next
+	return e, nil
+}
+
+// apply runs the Domain's part, and holds it to what a Domain may do.
+func (r *ruling) apply(ctx context.Context, tx *db.Tx) (Effect, error) {
+	if r.plan.Apply == nil {
+		return Effect{}, nil
+	}
+	effect, err := r.plan.Apply(ctx, tx)
+	if err != nil {
+		return Effect{}, err
+	}
+	if keys, err := r.keys.after(effect.Writes); err != nil || !slices.Equal(keys, r.keys) {
+		return Effect{}, errDerivedKeys
+	}
+	if len(effect.Result) == 0 {
+		return Effect{Writes: effect.Writes}, nil
+	}
+	if effect.Result, err = canonicalize(effect.Result); err != nil {
+		return Effect{}, fmt.Errorf("a domain's result: %w", err)
+	}
+	if len(effect.Result) > MaxResultBytes {
+		return Effect{}, problem.TooLarge("the commit's result is over the limit of %d bytes; split the commit", MaxResultBytes)
+	}
+	return effect, nil
+}

@@ -1,0 +1,108 @@
+package contract
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// memStore is the audit's store: a tree, so that a subtree costs only its own size to visit or drop.
+type memStore struct {
+	root    node
+	commits map[ID]int64
+}
+
+type node struct {
+	record
+	children map[rules.Path]*node
+}
+
+// find returns nil for a path that was never written, unless create is set.
+func (m *memStore) find(p rules.Path, create bool) *node {
+	parent := &m.root
+	if above, ok := p.Parent(); ok {
+		if parent = m.find(above, create); parent == nil {
+			return nil
+		}
+	}
+	n := parent.children[p]
+	if n == nil && create {
+		if parent.children == nil {
+			parent.children = map[rules.Path]*node{}
+		}
+		n = &node{}
+		parent.children[p] = n
+	}
+	return n
+}
+
+// walk visits the values strictly below n, in no order, until visit returns false.
+func (n *node) walk(visit func(Write) bool) bool {
+	if n == nil {
+		return true
+	}
+	for p, child := range n.children {
+		if child.value != nil && !visit(Write{p, child.value}) || !child.walk(visit) {
+			return false
+		}
+	}
+	return true
+}
+
+func (m *memStore) records(_ context.Context, paths []rules.Path, maxBytes int) ([]record, error) {
+	records := make([]record, len(paths))
+	for i, p := range paths {
+		if n := m.find(p, false); n != nil {
+			records[i] = n.record
+			records[i].value = n.value[:min(len(n.value), maxBytes+1)]
+		}
+	}
+	return records, nil
+}
+
+func (m *memStore) Get(ctx context.Context, paths ...rules.Path) ([]json.RawMessage, error) {
+	return valuesOf(m.records(ctx, paths, MaxCommitBytes))
+}
+
+func (m *memStore) Scan(_ context.Context, below rules.Path, visit func(Write) error) error {
+	n := &m.root
+	if !below.IsZero() {
+		n = m.find(below, false)
+	}
+	var all []Write
+	n.walk(func(w Write) bool { all = append(all, w); return true })
+	slices.SortFunc(all, func(a, b Write) int { return comparePaths(a.Path, b.Path) })
+	for _, w := range all {
+		if err := visit(w); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (m *memStore) anyBelow(_ context.Context, path rules.Path) (bool, error) {
+	return !m.find(path, false).walk(func(Write) bool { return false }), nil
+}
+
+func (m *memStore) seqOf(_ context.Context, commit ID) (int64, error) { return m.commits[commit], nil }
+
+func (m *memStore) save(_ context.Context, e Entry, d delta, _, _ *standing) error {
+	m.commits[e.CommitID] = e.Seq
+	for _, p := range d.cleared {
+		if n := m.find(p, false); n != nil {
+			n.children = nil
+		}
+	}
+	for _, w := range d.writes {
+		n := m.find(w.Path, true)
+		// A copy, or each value would keep its whole commit in memory.
+		n.value, n.changed = bytes.Clone(w.Value), e.Seq
+	}
+	for _, p := range d.folders {
+		m.find(p, true).below = e.Seq
+	}
+	return nil
+}

@@ -1,0 +1,207 @@
+package contract
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+	"time"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// The statuses of a Proposal.
+const (
+	StatusOpen      = "open"    // the next signature may land it
+	StatusStale     = "stale"   // what it writes has changed, so it can never land
+	StatusBlocked   = "blocked" // as the contract stands, no signatures would land it
+	StatusLanded    = "landed"
+	StatusWithdrawn = "withdrawn"
+	StatusExpired   = "expired"
+)
+
+// A Proposal is a commit that waits for signatures, as the contract sees it now.
+type Proposal struct {
+	ID       ID        `json:"proposal_id"` // the commit's id
+	Contract ID        `json:"contract_id"`
+	Status   string    `json:"status"`
+	Reason   string    `json:"reason,omitempty"` // why it has not landed
+	Proposer Steward   `json:"proposer,omitzero"`
+	Created  time.Time `json:"created_at,omitzero"`
+	Expires  time.Time `json:"expires_at,omitzero"`
+	Signed   []Steward `json:"signed"`
+	Missing  []Steward `json:"missing_signers"`  // who has not signed and would help
+	Commit   *Commit   `json:"commit,omitempty"` // nil once withdrawn
+}
+
+// MarshalJSON adds "missing": the names alone, as a refusal has them.
+func (p Proposal) MarshalJSON() ([]byte, error) {
+	type fields Proposal
+	return json.Marshal(struct {
+		fields
+		Names []string `json:"missing"`
+	}{fields(p), namesOf(p.Missing)})
+}
+
+// WithoutCommit is what to tell a sender, who has the commit and may not be
+// entitled to the signatures that others have added.
+func (p Proposal) WithoutCommit() Proposal {
+	p.Commit = nil
+	return p
+}
+
+// A ProposalPage lists proposals, oldest first. Next is the cursor of the following page, or 0.
+type ProposalPage struct {
+	Proposals []Proposal `json:"proposals"`
+	Next      int64      `json:"next,omitempty"`
+}
+
+var errUnknownProposal = problem.NotFound("unknown_proposal", "this contract has no proposal with this id")
+
+type proposalRow struct {
+	id                    ID
+	position              int64
+	proposer, withdrawnBy rules.Key
+	created, expires      int64
+	commit                []byte
+}
+
+func (row *proposalRow) withdrawn() bool { return row.withdrawnBy != rules.Key{} }
+
+// proposalRows reads the contract's proposals that a further clause picks. Its arguments start at $2.
+func (l *ledger) proposalRows(ctx context.Context, clause string, args ...any) (rows []*proposalRow, err error) {
+	err = db.Each(ctx, l.q, `SELECT id, position, proposer, withdrawn_by, created_at, expires_at, commit_json
+		FROM contract_proposals WHERE contract = $1 `+clause, append([]any{numberOf(l.id)}, args...), func(r db.Row) error {
+		row := &proposalRow{}
+		rows = append(rows, row)
+		return r.Scan(&row.id, &row.position, (*ID)(&row.proposer), (*ID)(&row.withdrawnBy), &row.created, &row.expires, &row.commit)
+	})
+	return rows, err
+}
+
+// proposalRow returns nil if there is no such proposal.
+func (l *ledger) proposalRow(ctx context.Context, id ID) (*proposalRow, error) {
+	rows, err := l.proposalRows(ctx, `AND id = $2`, id[:])
+	if err != nil || len(rows) == 0 {
+		return nil, err
+	}
+	return rows[0], nil
+}
+
+// newProposal fills in what does not depend on a ruling. row is nil once landed, c once withdrawn.
+func (l *ledger) newProposal(status string, row *proposalRow, c *Commit) *Proposal {
+	p := &Proposal{Contract: l.id, Status: status, Signed: []Steward{}, Missing: []Steward{}, Commit: c}
+	if row != nil {
+		p.ID, p.Proposer = row.id, l.keys.name(row.proposer)
+		p.Created, p.Expires = time.Unix(row.created, 0).UTC(), time.Unix(row.expires, 0).UTC()
+	}
+	if c != nil {
+		p.ID, p.Expires = c.id, c.Head.Expires
+		for _, sig := range c.signatures {
+			p.Signed = append(p.Signed, l.keys.name(sig.Signer))
+		}
+	}
+	return p
+}
+
+func (l *ledger) waiting(row *proposalRow, r *ruling) *Proposal {
+	p := l.newProposal(StatusOpen, row, r.commit)
+	if len(r.failures) == 0 {
+		p.Reason = "it now has enough signatures; any signer's approval lands it"
+		return p
+	}
+	p.Reason, p.Missing = l.refusal(r).Description, l.missing(r)
+	if !r.attainable() {
+		p.Status = StatusBlocked
+	}
+	return p
+}
+
+// proposal judges a stored proposal afresh, since other commits have landed meanwhile.
+func (l *ledger) proposal(ctx context.Context, row *proposalRow, now time.Time) (*Proposal, error) {
+	if row.withdrawn() {
+		p := l.newProposal(StatusWithdrawn, row, nil)
+		p.Reason = "withdrawn by " + l.keys.name(row.withdrawnBy).Name
+		return p, nil
+	}
+	c, err := ParseCommit(row.commit)
+	if err != nil {
+		return nil, err
+	}
+	r, err := l.judge(ctx, c, now, row.proposer)
+	if err == nil {
+		return l.waiting(row, r), nil
+	}
+	refusal, ok := problem.As(err)
+	if !ok || refusal.Status >= http.StatusInternalServerError {
+		return nil, err
+	}
+	p := l.newProposal(StatusBlocked, row, c)
+	p.Reason = refusal.Description
+	switch refusal.Code {
+	case codeStale:
+		p.Status = StatusStale
+	case codeExpired:
+		p.Status = StatusExpired
+	}
+	return p, nil
+}
+
+// Proposal returns one proposal, whatever has become of it.
+func (s *Service) Proposal(ctx context.Context, id, proposal ID) (Proposal, error) {
+	var p *Proposal
+	err := s.read(ctx, id, func(l *ledger) error {
+		row, err := l.proposalRow(ctx, proposal)
+		if err != nil {
+			return err
+		} else if row != nil {
+			p, err = l.proposal(ctx, row, s.opts.Now())
+			return err
+		}
+		e, ok, err := l.entryOf(ctx, proposal)
+		if err != nil {
+			return err
+		} else if !ok {
+			return errUnknownProposal
+		}
+		c, err := ParseCommit(e.Commit)
+		if err == nil && c.Head.Expires.IsZero() {
+			return errUnknownProposal
+		}
+		p = l.newProposal(StatusLanded, nil, c)
+		return err
+	})
+	if err != nil {
+		return Proposal{}, err
+	}
+	return *p, nil
+}
+
+// Proposals lists those that have not landed, expired or been withdrawn. after is a page's Next, or 0.
+func (s *Service) Proposals(ctx context.Context, id ID, after int64, limit int) (ProposalPage, error) {
+	const live = `AND position > $2 AND expires_at > $3 AND withdrawn_by IS NULL ORDER BY position LIMIT $4`
+	page, now := ProposalPage{Proposals: []Proposal{}}, s.opts.Now()
+	err := s.read(ctx, id, func(l *ledger) error {
+		items, more, err := fitPage(ctx, l.q, `SELECT size FROM contract_proposals WHERE contract = $1 `+live, limit, numberOf(id), after, now.Unix())
+		if err != nil {
+			return err
+		}
+		rows, err := l.proposalRows(ctx, live, after, now.Unix(), items)
+		if err != nil {
+			return err
+		}
+		for _, row := range rows {
+			p, err := l.proposal(ctx, row, now)
+			if err != nil {
+				return err
+			}
+			page.Proposals = append(page.Proposals, *p)
+			if more {
+				page.Next = row.position
+			}
+		}
+		return nil
+	})
+	return page, err
+}

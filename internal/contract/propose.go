@@ -1,0 +1,229 @@
+package contract
+
+import (
+	"context"
+	"crypto/ed25519"
+	"crypto/rand"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// ForProposal returns h with the longest expiry that a proposal may have, and a
+// nonce, so that its id is not that of one withdrawn a moment ago.
+func (h Head) ForProposal(now time.Time) Head {
+	h.Expires, h.Nonce = now.Add(MaxProposalAge), rand.Text()
+	return h
+}
+
+// Propose lands a commit if its signatures are enough, and otherwise holds it
+// until they are. It must be signed, or sent, by a key that the contract's rules
+// read: by is a sender who has been authenticated, or zero. Proposing a commit
+// again adds its signatures to those already gathered.
+func (s *Session) Propose(ctx context.Context, c *Commit, by rules.Key) (Outcome, error) {
+	if e, ok, err := s.ledger.entryOf(ctx, c.id); ok || err != nil {
+		return landed(e, err)
+	}
+	row, err := s.pending(ctx, c.id)
+	if err != nil {
+		return Outcome{}, err
+	}
+	if row != nil {
+		return s.gather(ctx, row, func(*Commit) []Signature { return c.signatures })
+	}
+	if c.Head.Expires.IsZero() || c.Head.Expires.After(s.now.Add(MaxProposalAge+clockSkew)) {
+		return Outcome{}, problem.Invalid("invalid_commit", "a proposal needs head.expires, at most %.0f days from now", MaxProposalAge.Hours()/24)
+	}
+	r, err := s.ledger.judge(ctx, c, s.now, by)
+	if err != nil {
+		return Outcome{}, err
+	}
+	if len(r.failures) == 0 || !r.attainable() {
+		return landed(s.land(ctx, r))
+	}
+	// Nobody should be asked to sign what could never land.
+	if err := s.ledger.checkDeletes(ctx, c.writes()); err != nil {
+		return Outcome{}, err
+	}
+	if _, err := s.ledger.amended(r); err != nil {
+		return Outcome{}, err
+	}
+	row = &proposalRow{id: c.id, created: s.now.Unix(), expires: c.Head.Expires.Unix(), commit: c.Bytes()}
+	row.proposer, _ = r.sponsor(by)
+	if err := s.insert(ctx, row, c.bodyHash()); err != nil {
+		return Outcome{}, err
+	}
+	return Outcome{Proposal: s.ledger.waiting(row, r)}, nil
+}
+
+func (s *Session) insert(ctx context.Context, row *proposalRow, bodyHash ID) error {
+	var open, size int64
+	if err := s.Tx.QueryRow(ctx, `SELECT count(*), CAST(coalesce(sum(size), 0) AS BIGINT) FROM contract_proposals
+		WHERE contract = $1 AND proposer = $2 AND expires_at > $3 AND withdrawn_by IS NULL`,
+		s.num, row.proposer[:], s.now.Unix()).Scan(&open, &size); err != nil {
+		return err
+	}
+	if open >= MaxOpenProposals || size+int64(len(row.commit)) > MaxOpenProposalBytes {
+		return problem.New(http.StatusTooManyRequests, "too_many_proposals",
+			"one key has at most %d open proposals, of %d bytes in all; have some approved or withdraw them", MaxOpenProposals, MaxOpenProposalBytes)
+	}
+	var last int64
+	if err := s.Tx.QueryRow(ctx, `SELECT coalesce(max(position), 0) FROM contract_proposals WHERE contract = $1`, s.num).Scan(&last); err != nil {
+		return err
+	}
+	_, err := s.Tx.Exec(ctx, `INSERT INTO contract_proposals (contract, id, position, body_hash, proposer, created_at, expires_at, size, commit_json)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)`,
+		s.num, row.id[:], last+1, bodyHash[:], row.proposer[:], row.created, row.expires, len(row.commit), row.commit)
+	return err
+}
+
+// resume returns the proposer's latest proposal with this body if it is still open, and otherwise nothing.
+func (s *Session) resume(ctx context.Context, bodyHash ID, proposer rules.Key) (Outcome, error) {
+	rows, err := s.ledger.proposalRows(ctx, `AND body_hash = $2 AND proposer = $3 AND withdrawn_by IS NULL ORDER BY position DESC LIMIT 1`,
+		bodyHash[:], proposer[:])
+	if err != nil || len(rows) == 0 {
+		return Outcome{}, err
+	}
+	p, err := s.ledger.proposal(ctx, rows[0], s.now)
+	if err != nil || p.Status != StatusOpen || len(p.Missing) == 0 {
+		return Outcome{}, err
+	}
+	return Outcome{Proposal: p}, nil
+}
+
+// gather adds signatures to a proposal, and lands it if they are enough.
+func (s *Session) gather(ctx context.Context, row *proposalRow, signatures func(*Commit) []Signature) (Outcome, error) {
+	c, err := ParseCommit(row.commit)
+	if err != nil {
+		return Outcome{}, err
+	}
+	r, err := s.ledger.judge(ctx, c, s.now, row.proposer)
+	if err != nil {
+		return Outcome{}, err
+	}
+	offered, missing := signatures(c), s.ledger.missing(r)
+	for _, sig := range offered {
+		wanted := r.insiders[sig.Signer] || c.SignedBy(sig.Signer) ||
+			slices.ContainsFunc(missing, func(m Steward) bool { return m.Key == sig.Signer })
+		if !wanted {
+			refusal := problem.Forbidden("not_a_signer", "no rule of this contract or this commit asks for a signature by %s", sig.Signer)
+			return Outcome{}, withMissing(refusal, missing)
+		}
+		if err := c.AddSignature(sig); err != nil {
+			return Outcome{}, err
+		}
+	}
+	if r, err = s.ledger.judge(ctx, c, s.now, row.proposer); err != nil {
+		return Outcome{}, err
+	}
+	// A signature that rules the commit out for good is refused, not kept.
+	if len(r.failures) == 0 || !r.attainable() {
+		return landed(s.land(ctx, r))
+	}
+	row.commit = c.Bytes()
+	_, err = s.Tx.Exec(ctx, `UPDATE contract_proposals SET commit_json = $1, size = $2 WHERE contract = $3 AND id = $4`,
+		row.commit, len(row.commit), s.num, row.id[:])
+	return Outcome{Proposal: s.ledger.waiting(row, r)}, err
+}
+
+// Approve adds a signature to a proposal, which lands if that was the last one it needed.
+func (s *Service) Approve(ctx context.Context, id, proposal ID, sig Signature) (Outcome, error) {
+	return s.approve(ctx, id, proposal, func(*Commit) []Signature { return []Signature{sig} })
+}
+
+// ApproveAs is Approve for a caller who holds the private key.
+func (s *Service) ApproveAs(ctx context.Context, id, proposal ID, key ed25519.PrivateKey) (Outcome, error) {
+	return s.approve(ctx, id, proposal, func(c *Commit) []Signature {
+		return []Signature{{KeyOf(key), ed25519.Sign(key, c.signed)}}
+	})
+}
+
+func (s *Service) approve(ctx context.Context, id, proposal ID, signatures func(*Commit) []Signature) (Outcome, error) {
+	return update(ctx, s, id, func(session *Session) (Outcome, error) {
+		if e, ok, err := session.ledger.entryOf(ctx, proposal); err != nil {
+			return Outcome{}, err
+		} else if ok {
+			return landed(e, checkLate(e, signatures))
+		}
+		row, err := session.pending(ctx, proposal)
+		if err != nil {
+			return Outcome{}, err
+		} else if row == nil {
+			return Outcome{}, errUnknownProposal
+		}
+		return session.gather(ctx, row, signatures)
+	})
+}
+
+// checkLate checks signatures that come after their commit has landed, so that success never follows a forgery.
+func checkLate(e Entry, signatures func(*Commit) []Signature) error {
+	c, err := ParseCommit(e.Commit)
+	if err != nil {
+		return err
+	}
+	for _, sig := range signatures(c) {
+		if err := c.AddSignature(sig); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Withdraw ends a proposal: from now on its commit is refused, whoever has signed
+// it. by must have been authenticated. The proposer may always withdraw. So may
+// any steward, unless the proposal changes keys or rules, or else one steward
+// could keep a majority from removing them.
+func (s *Service) Withdraw(ctx context.Context, id, proposal ID, by rules.Key) error {
+	return s.Update(ctx, id, func(session *Session) error {
+		l := session.ledger
+		if seq, err := l.store.seqOf(ctx, proposal); err != nil {
+			return err
+		} else if seq > 0 {
+			return problem.Conflict("already_landed", "the proposal has landed, so it cannot be withdrawn")
+		}
+		row, err := l.proposalRow(ctx, proposal)
+		if err != nil {
+			return err
+		} else if row == nil {
+			return errUnknownProposal
+		} else if row.withdrawn() {
+			return nil
+		}
+		if err := l.mayWithdraw(row, by); err != nil {
+			return err
+		}
+		_, err = session.Tx.Exec(ctx, `UPDATE contract_proposals SET withdrawn_by = $1, commit_json = NULL, size = 0
+			WHERE contract = $2 AND id = $3`, by[:], session.num, proposal[:])
+		return err
+	})
+}
+
+func (l *ledger) mayWithdraw(row *proposalRow, by rules.Key) error {
+	if by == (rules.Key{}) || by != row.proposer && !l.keys.isSteward(by) {
+		return problem.Forbidden("not_a_steward", "only its proposer or a steward can withdraw a proposal")
+	}
+	c, err := ParseCommit(row.commit)
+	if err != nil {
+		return err
+	}
+	if by != row.proposer && l.governs(c, slices.Concat((&ruling{commit: c}).modified()...)) {
+		return problem.Forbidden("not_the_proposer", "only %s, who proposed it, can withdraw a change to keys or rules; without enough signatures it expires",
+			l.keys.name(row.proposer).Name)
+	}
+	return nil
+}
+
+// keepExpired is how long a proposal can still be looked up after it has expired.
+const keepExpired = 7 * 24 * time.Hour
+
+// Sweep forgets proposals that expired long ago. Their commits are refused by their own expiry.
+func (s *Service) Sweep(ctx context.Context) error {
+	return s.opts.DB.Write(ctx, func(tx *db.Tx) error {
+		_, err := tx.Exec(ctx, `DELETE FROM contract_proposals WHERE expires_at < $1`, s.opts.Now().Add(-keepExpired).Unix())
+		return err
+	})
+}

@@ -1,0 +1,175 @@
+package contract
+
+import (
+	"context"
+	"encoding/binary"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// sqlState reads one contract's rows.
+type sqlState struct {
+	q   db.Querier
+	num int64
+}
+
+func numberOf(id ID) int64 { return int64(binary.BigEndian.Uint64(id[:]) >> 1) }
+
+// readBatches are the sizes of IN list in use. Few sizes mean few prepared statements.
+var readBatches = []int{1, 8, 64}
+
+var recordQueries = func() map[int]string {
+	queries := map[int]string{}
+	for _, size := range readBatches {
+		marks := make([]string, size)
+		for i := range marks {
+			marks[i] = fmt.Sprintf("$%d", i+3)
+		}
+		queries[size] = `SELECT path, changed, below, substr(value, 1, $1) FROM contract_state
+			WHERE contract = $2 AND path IN (` + strings.Join(marks, ",") + `)`
+	}
+	return queries
+}()
+
+func (s sqlState) records(ctx context.Context, paths []rules.Path, maxBytes int) ([]record, error) {
+	if len(paths) == 0 {
+		return nil, nil
+	}
+	sorted := make([]string, len(paths))
+	for i, p := range paths {
+		sorted[i] = p.String()
+	}
+	slices.Sort(sorted)
+	found := map[string]record{}
+	for batch := range slices.Chunk(sorted, slices.Max(readBatches)) {
+		i, _ := slices.BinarySearch(readBatches, len(batch))
+		size := readBatches[i]
+		args := append(make([]any, 0, size+2), maxBytes+1, s.num)
+		for i := range size {
+			args = append(args, batch[min(i, len(batch)-1)])
+		}
+		err := db.Each(ctx, s.q, recordQueries[size], args, func(row db.Row) error {
+			var path string
+			var r record
+			err := row.Scan(&path, &r.changed, &r.below, (*[]byte)(&r.value))
+			found[path] = r
+			return err
+		})
+		if err != nil {
+			return nil, err
+		}
+	}
+	records := make([]record, len(paths))
+	for i, p := range paths {
+		records[i] = found[p.String()]
+	}
+	return records, nil
+}
+
+func (s sqlState) Get(ctx context.Context, paths ...rules.Path) ([]json.RawMessage, error) {
+	return valuesOf(s.records(ctx, paths, MaxCommitBytes))
+}
+
+// subtree returns the open range of the paths strictly below p: "0" is the byte after "/".
+func subtree(p rules.Path) (after, before string) { return p.String() + "/", p.String() + "0" }
+
+func (s sqlState) Scan(ctx context.Context, below rules.Path, visit func(Write) error) error {
+	after, before := subtree(below)
+	for more := true; more; {
+		var page []Write
+		var err error
+		if page, more, err = s.page(ctx, after, before, MaxPageItems); err != nil {
+			return err
+		}
+		for _, w := range page {
+			if err := visit(w); err != nil {
+				return err
+			}
+			after = w.Path.String()
+		}
+	}
+	return nil
+}
+
+// page returns the first values in an open range of paths, and whether there are more.
+func (s sqlState) page(ctx context.Context, after, before string, limit int) (page []Write, more bool, err error) {
+	// Sizes come first, because PostgreSQL sends every row it selects.
+	sizes := `SELECT length(path) + length(value) FROM contract_state
+		WHERE contract = $1 AND path > $2 AND path < $3 AND value IS NOT NULL ORDER BY path LIMIT $4`
+	if limit, more, err = fitPage(ctx, s.q, sizes, limit, s.num, after, before); err != nil {
+		return nil, false, err
+	}
+	err = db.Each(ctx, s.q, `SELECT path, value FROM contract_state
+		WHERE contract = $1 AND path > $2 AND path < $3 AND value IS NOT NULL ORDER BY path LIMIT $4`,
+		[]any{s.num, after, before, limit}, func(row db.Row) error {
+			var path string
+			var w Write
+			err := row.Scan(&path, (*[]byte)(&w.Value))
+			if err == nil {
+				w.Path, err = rules.ParsePath(path)
+			}
+			page = append(page, w)
+			return err
+		})
+	return page, more, err
+}
+
+// fitPage says how many items make a page, and whether more follow. The query
+// selects their sizes in order, and takes a LIMIT as its last argument.
+func fitPage(ctx context.Context, q db.Querier, sizes string, limit int, args ...any) (items int, more bool, err error) {
+	if limit <= 0 {
+		limit = DefaultPageItems
+	}
+	limit = min(limit, MaxPageItems)
+	total := 0
+	err = db.Each(ctx, q, sizes, append(args, limit+1), func(row db.Row) error {
+		var size int
+		err := row.Scan(&size)
+		total += size
+		if more = items == limit || items > 0 && total > MaxPageBytes; !more {
+			items++
+		}
+		return err
+	})
+	return items, more, err
+}
+
+func (s sqlState) anyBelow(ctx context.Context, path rules.Path) (bool, error) {
+	after, before := subtree(path)
+	return found(s.q.QueryRow(ctx, `SELECT 1 FROM contract_state
+		WHERE contract = $1 AND path > $2 AND path < $3 AND value IS NOT NULL LIMIT 1`, s.num, after, before).Scan(new(int)))
+}
+
+func (s sqlState) seqOf(ctx context.Context, commit ID) (seq int64, err error) {
+	_, err = found(s.q.QueryRow(ctx, `SELECT seq FROM contract_log WHERE contract = $1 AND commit_id = $2`, s.num, commit[:]).Scan(&seq))
+	return seq, err
+}
+
+// found turns the error of a one-row query into whether there was a row.
+func found(err error) (bool, error) {
+	if errors.Is(err, db.ErrNoRows) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+func (s sqlState) keyFiles(ctx context.Context) (files keyFiles, err error) {
+	err = db.Each(ctx, s.q, `SELECT path, public_key FROM contract_keys WHERE contract = $1`, []any{s.num}, func(row db.Row) error {
+		var path string
+		var f keyFile
+		err := row.Scan(&path, (*ID)(&f.key))
+		if err == nil {
+			f.path, err = rules.ParsePath(path)
+		}
+		files = append(files, f)
+		return err
+	})
+	files.sort()
+	return files, err
+}
