@@ -31,8 +31,11 @@ func readProver(file string) (map[string][]byte, error) {
 	if err != nil {
 		return nil, fmt.Errorf("reading the prover: %w", err)
 	}
-	if !isWasm(prover) {
-		return nil, fmt.Errorf("the prover %s is not WebAssembly, plain or gzipped; build it with `make prover`", file)
+	// Browsers would keep a bad download for good. The built-in one is spared the time.
+	if !builtIn {
+		if err := checkWasm(prover); err != nil {
+			return nil, fmt.Errorf("the prover %s %w; build it with `make prover`", file, err)
+		}
 	}
 	runtime, err := read(runtimeFile)
 	if err != nil {
@@ -41,16 +44,18 @@ func readProver(file string) (map[string][]byte, error) {
 	return map[string][]byte{proverAsset: prover, runtimeAsset: runtime}, nil
 }
 
-func isWasm(content []byte) bool {
-	const magic = "\x00asm"
-	if !isGzip(content) {
-		return bytes.HasPrefix(content, []byte(magic))
+func checkWasm(content []byte) error {
+	if isGzip(content) {
+		plain, err := gzip.NewReader(bytes.NewReader(content))
+		if err == nil {
+			content, err = io.ReadAll(plain)
+		}
+		if err != nil {
+			return errors.New("is cut short or damaged")
+		}
 	}
-	plain, err := gzip.NewReader(bytes.NewReader(content))
-	if err != nil {
-		return false
+	if !bytes.HasPrefix(content, []byte("\x00asm")) {
+		return errors.New("is not WebAssembly, plain or gzipped")
 	}
-	head := make([]byte, len(magic))
-	_, err = io.ReadFull(plain, head)
-	return err == nil && string(head) == magic
+	return nil
 }

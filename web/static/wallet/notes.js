@@ -42,9 +42,9 @@ export class Notes {
     return notes;
   }
 
-  /** Erases the notes of every identity that this browser has held. */
-  static erase() {
-    for (const item of Object.keys(localStorage)) if (item.startsWith(PREFIX)) localStorage.removeItem(item);
+  /** Erases one identity's notes, or by default those of every identity that this browser has held. */
+  static erase(did = "") {
+    for (const item of Object.keys(localStorage)) if (item.startsWith(PREFIX + did)) localStorage.removeItem(item);
   }
 
   /**

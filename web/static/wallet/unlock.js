@@ -76,7 +76,7 @@ export async function notesOf(identity) {
       text: `${error.message} Your identity is safe. Clearing them forgets your list of groups, and which sites you sign in to privately.`,
       action: "Clear the notes",
     });
-    Notes.erase();
+    Notes.erase(identity.did);
     return Notes.open(identity);
   }
 }
