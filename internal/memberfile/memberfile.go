@@ -1,0 +1,208 @@
+// Package memberfile reads and writes lists of members: CSV, TSV, a plain list or JSON.
+//
+// Read takes a file as a person saved it, and gives either all of its members or
+// a refusal with the line and cause of each fault. It drops no row silently,
+// because an import may remove whoever is missing. File.Plan compares the result
+// with a group, and Write exports a file that Read takes back.
+package memberfile
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+const (
+	// maxRowSize bounds one row of a table, in bytes, and how far into a file its header may be.
+	maxRowSize = 256 << 10
+	// maxFaults is how many faults a refusal lists.
+	maxFaults = 20
+)
+
+// Profile is what applications may be told about a member.
+type Profile struct{ Email, Name, PreferredUsername string }
+
+// A part is one field of a Profile.
+type part int
+
+const (
+	partEmail part = iota
+	partName
+	partUsername
+	parts
+)
+
+// headings are the names under which the parts are written.
+var headings = [parts]string{"email", "name", "preferred_username"}
+
+func (p *Profile) at(i part) *string {
+	return [parts]*string{&p.Email, &p.Name, &p.PreferredUsername}[i]
+}
+
+// A Member is one row of a file.
+type Member struct {
+	Leaf    field.Element
+	Profile Profile
+
+	line  int32
+	given [parts]bool // the parts that the file has a place for, empty or not
+}
+
+// Options settle what a file leaves open. The zero value suits most files.
+type Options struct {
+	// Encoding is the code page of a file that is not Unicode, such as "windows-1251".
+	Encoding string
+	// Column is the heading, or the JSON key, of the commitments.
+	Column string
+	// Check, if set, refuses a profile that could not be stored.
+	Check func(Profile) error
+	// Slots reads the file as the slots of a tree: profiles are ignored, and a
+	// repeated leaf is refused, since keeping it and dropping it give different roots.
+	Slots bool
+}
+
+// A File is the content of a member file that has no fault.
+type File struct {
+	// Members are in the file's order, each leaf once.
+	Members []Member
+	// Notes tell the user what was skipped or guessed.
+	Notes []string
+
+	index map[field.Element]int32 // into Members
+}
+
+// Leaves returns the members' leaves, in order.
+func (f *File) Leaves() []field.Element {
+	leaves := make([]field.Element, len(f.Members))
+	for i, m := range f.Members {
+		leaves[i] = m.Leaf
+	}
+	return leaves
+}
+
+// Read reads a whole file, holding its members but not its text. A faulty file
+// gets the refusal invalid_member_file, with a line of text for each fault; none
+// quotes a leaf. Any other error is src's own.
+func Read(src io.Reader, o Options) (*File, error) {
+	r := reader{Options: o, capacity: merkle.Capacity}
+	return r.read(src)
+}
+
+// reader gathers members and faults from either syntax.
+type reader struct {
+	Options
+	file     *File
+	capacity int
+
+	faults, repeats int
+	causes          []string
+	firstRepeat     string
+}
+
+// A fault is what is wrong at a line, or with the whole file if line is 0. As an error, it ends the reading.
+type fault struct {
+	line  int
+	cause string
+}
+
+func faultf(line int, format string, args ...any) *fault {
+	return &fault{line, fmt.Sprintf(format, args...)}
+}
+
+func (f *fault) Error() string {
+	if f.line == 0 {
+		return f.cause
+	}
+	return fmt.Sprintf("line %d: %s", f.line, f.cause)
+}
+
+func (r *reader) read(src io.Reader) (*File, error) {
+	r.file = &File{index: map[field.Element]int32{}}
+	var text decoder
+	err := r.parse(&text, src)
+	if f, ok := errors.AsType[*fault](err); ok {
+		r.refuse(f)
+	} else if err != nil {
+		return nil, err
+	}
+	r.checkCharacters(text.firstGuess)
+	if r.faults > maxFaults {
+		r.causes = append(r.causes, fmt.Sprintf("and %d more", r.faults-maxFaults))
+	}
+	if r.faults > 0 {
+		return nil, problem.Invalid("invalid_member_file", "%s", strings.Join(r.causes, "\n"))
+	}
+	if r.repeats > 0 {
+		r.note("repeated rows count once: %d in all, first where %s", r.repeats, r.firstRepeat)
+	}
+	return r.file, nil
+}
+
+func (r *reader) parse(text *decoder, src io.Reader) error {
+	decoded, err := text.open(src, r.Encoding)
+	if err != nil {
+		return err
+	}
+	in := bufio.NewReaderSize(decoded, maxRowSize)
+	start, err := in.Peek(maxRowSize)
+	switch {
+	case err != nil && !errors.Is(err, io.EOF):
+		return err
+	case jsonStart.Match(start):
+		return r.readJSON(in)
+	}
+	return r.readTable(in, start)
+}
+
+// refuse records a fault and lets the reading go on, so that one run finds them all.
+func (r *reader) refuse(f *fault) {
+	if r.faults++; r.faults <= maxFaults {
+		r.causes = append(r.causes, f.Error())
+	}
+}
+
+func (r *reader) note(format string, args ...any) {
+	r.file.Notes = append(r.file.Notes, fmt.Sprintf(format, args...))
+}
+
+// add takes m, with the leaf written in cell.
+func (r *reader) add(line int, cell string, m Member) error {
+	var err error
+	if m.Leaf, err = parseLeaf(cell); err == nil && r.Check != nil && m.Profile != (Profile{}) {
+		err = r.Check(m.Profile)
+	}
+	if err != nil {
+		r.refuse(faultf(line, "%v", err))
+		return nil
+	}
+	if at, seen := r.file.index[m.Leaf]; seen {
+		r.repeat(line, m, r.file.Members[at])
+		return nil
+	}
+	if len(r.file.Members) == r.capacity {
+		return faultf(line, "a group holds at most %d members", r.capacity)
+	}
+	m.line = int32(line)
+	r.file.index[m.Leaf] = int32(len(r.file.Members))
+	r.file.Members = append(r.file.Members, m)
+	return nil
+}
+
+func (r *reader) repeat(line int, m, first Member) {
+	switch {
+	case r.Slots:
+		r.refuse(faultf(line, "the commitment of line %d is here again, and a leaf has one slot", first.line))
+	case m.Profile != first.Profile:
+		r.refuse(faultf(line, "the commitment of line %d is here again, with another name, email or username", first.line))
+	default:
+		if r.repeats++; r.repeats == 1 {
+			r.firstRepeat = fmt.Sprintf("line %d repeats line %d", line, first.line)
+		}
+	}
+}

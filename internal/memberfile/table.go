@@ -1,0 +1,171 @@
+package memberfile
+
+import (
+	"bufio"
+	"bytes"
+	"cmp"
+	"errors"
+	"io"
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// maxTitleRows is how many rows are searched for a header.
+const maxTitleRows = 200
+
+// separatorLine is Excel's way to name the separator.
+var separatorLine = regexp.MustCompile(`^\s*"?(?i:sep)=([^\n"])"?[,;\t ]*\n`)
+
+// A layout is how the top of a table reads with one separator.
+type layout struct {
+	separator string
+	above     []row // the rows before first
+	first     row   // the first row with a whole leaf; its line is 0 if there is none
+	header    row   // one of above; its line is 0 if there is none
+	like      likeness
+}
+
+// survey reads start, the top of a table, down to its first leaf.
+func (r *reader) survey(start []byte, separator string) layout {
+	l := layout{separator: separator}
+	s := splitter{in: bufio.NewReaderSize(bytes.NewReader(start), maxRowSize), separator: separator}
+	for l.first.line == 0 && len(l.above) < maxTitleRows {
+		next, err := s.next()
+		if err != nil {
+			break // the real reading reports it, if this is the separator
+		}
+		if slices.ContainsFunc(next.cells, isLeaf) {
+			l.first = next
+		} else {
+			l.above = append(l.above, next)
+		}
+	}
+	for _, candidate := range l.above {
+		like, at := r.best(candidate.cells)
+		overLeaf := func(i int) bool { return l.first.line == 0 || isLeaf(l.first.cell(i)) }
+		if like == unlike || like == similar && !slices.ContainsFunc(at, overLeaf) {
+			continue
+		}
+		// A later candidate shows the earlier one to be a title, unless it could be a row with no leaf.
+		if candidate.width() > l.header.width() || like == exact && !l.hasValueDownTo(candidate) {
+			l.header, l.like = candidate, like
+		}
+	}
+	return l
+}
+
+// hasValueDownTo reports whether members, with damaged leaves, begin between the header and last.
+func (l layout) hasValueDownTo(last row) bool {
+	return slices.ContainsFunc(l.above, func(r row) bool {
+		return l.header.line < r.line && r.line <= last.line && slices.ContainsFunc(r.cells, isValue)
+	})
+}
+
+// compare ranks layouts by how much of the table they make sense of.
+func (l layout) compare(other layout) int {
+	return cmp.Or(
+		cmp.Compare(min(l.first.line, 1), min(other.first.line, 1)),
+		cmp.Compare(l.like, other.like),
+		cmp.Compare(len(l.header.cells), len(other.header.cells)),
+	)
+}
+
+func (r *reader) readTable(in *bufio.Reader, start []byte) error {
+	separators, skip := []string{"\t", ";", ",", "|"}, 0
+	if m := separatorLine.FindSubmatch(start); m != nil {
+		separators, skip = []string{string(m[1])}, bytes.Count(m[0], []byte("\n"))
+	}
+	var layouts []layout
+	for _, separator := range separators {
+		layouts = append(layouts, r.survey(start, separator))
+	}
+	l := slices.MaxFunc(layouts, layout.compare)
+	s := &splitter{in: in, separator: l.separator}
+	for range skip {
+		if _, err := s.readLine(); err != nil {
+			return err
+		}
+	}
+	if l.header.line == 0 {
+		return r.readList(s, l)
+	}
+	c, f := r.columnsOf(l.header.line, l.header.cells)
+	if f != nil {
+		return f
+	}
+	if l.like == similar {
+		r.note("the commitments are read from the column %.40q", tidy(l.header.cells[c.leaf]))
+	}
+	r.noteIgnored(c)
+	return s.each(func(next row) error { return r.takeRow(next, l.header, c) })
+}
+
+// each calls take for every row that is neither blank nor a comment.
+func (s *splitter) each(take func(row) error) error {
+	for {
+		next, err := s.next()
+		if errors.Is(err, io.EOF) {
+			return nil
+		}
+		if err == nil && !next.isComment() {
+			err = take(next)
+		}
+		if err != nil {
+			return err
+		}
+	}
+}
+
+func (r *reader) takeRow(next, header row, c columns) error {
+	cell := next.cell(c.leaf)
+	switch {
+	case next.line < header.line && isLeaf(cell):
+		return faultf(next.line, "there is a commitment above the header")
+	case next.line <= header.line:
+		return nil
+	case len(cell) < leafDigits && slices.EqualFunc(next.cells, header.cells, func(a, b string) bool { return fold(a) == fold(b) }):
+		return nil // files were joined, each with its header
+	case next.width() > len(header.cells):
+		r.refuse(faultf(next.line, "the row has %d cells and the header %d; put quotes around a value that holds the separator", next.width(), len(header.cells)))
+		return nil
+	}
+	var m Member
+	for p, i := range c.parts {
+		// The clone lets go of the rest of the line.
+		*m.Profile.at(p), m.given[p] = strings.Clone(restore(tidy(next.cell(i)))), true
+	}
+	return r.add(next.line, cell, m)
+}
+
+// readList reads a table with no header, which can only be one column of leaves.
+func (r *reader) readList(s *splitter, l layout) error {
+	if r.Column != "" {
+		return r.noLeafColumn(0)
+	}
+	begun, title := false, 0
+	err := s.each(func(next row) error {
+		if begun = begun || slices.ContainsFunc(next.cells, isValue); !begun {
+			title = next.line
+			return nil
+		}
+		filled := slices.DeleteFunc(next.cells, blank)
+		if len(filled) == 1 {
+			return r.add(next.line, filled[0], Member{})
+		}
+		if next.line <= l.first.line {
+			return r.noLeafColumn(cmp.Or(title, next.line))
+		}
+		r.refuse(faultf(next.line, "a list with no header has one commitment on a line, and nothing else"))
+		return nil
+	})
+	switch {
+	case err == nil && !begun && title > 0:
+		return faultf(0, "the file has no commitments, and no column headed %s", leafHeading)
+	case err == nil && !begun:
+		return faultf(0, "the file is empty")
+	case title > 0:
+		r.note("the text down to line %d is skipped as a title", title)
+	}
+	return err
+}

@@ -1,0 +1,112 @@
+package memberfile
+
+import (
+	"bufio"
+	"encoding/csv"
+	"encoding/json"
+	"fmt"
+	"io"
+	"iter"
+
+	"github.com/muster-idp/muster/internal/field"
+)
+
+// A Format is a way to write members.
+type Format string
+
+// The formats that Write takes. Read tells them apart by itself.
+const (
+	CSV   Format = "csv"
+	Excel Format = "excel" // CSV with the byte-order mark without which Excel garbles accents
+	TSV   Format = "tsv"
+	List  Format = "list" // the leaves alone
+	JSON  Format = "json"
+)
+
+// Write writes members as they come. In the tables, no cell can become a formula.
+func Write(w io.Writer, format Format, members iter.Seq2[Member, error]) error {
+	out := bufio.NewWriter(w) // keeps its first error for Flush
+	var err error
+	switch format {
+	case CSV, Excel, TSV:
+		err = writeTable(out, format, members)
+	case List:
+		err = writeList(out, members)
+	case JSON:
+		err = writeJSON(out, members)
+	default:
+		return fmt.Errorf("unknown format %q: want csv, excel, tsv, list or json", format)
+	}
+	if err != nil {
+		// What has gone out must not pass for the whole group in an import that removes the rest.
+		_, _ = out.WriteString("\n\"the export failed here, and this file is incomplete\n")
+		_ = out.Flush()
+		return err
+	}
+	return out.Flush()
+}
+
+func writeTable(out *bufio.Writer, format Format, members iter.Seq2[Member, error]) error {
+	table := csv.NewWriter(out)
+	defer table.Flush()
+	if format == TSV {
+		table.Comma = '\t'
+	}
+	if table.UseCRLF = format == Excel; table.UseCRLF {
+		_, _ = out.WriteString("\ufeff")
+	}
+	cells := append([]string{leafHeading}, headings[:]...)
+	if err := table.Write(cells); err != nil {
+		return err
+	}
+	for m, err := range members {
+		if err != nil {
+			return err
+		}
+		cells[0] = m.Leaf.String()
+		for p := range parts {
+			cells[1+p] = defuse(tidy(*m.Profile.at(p)))
+		}
+		if err := table.Write(cells); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeList(out *bufio.Writer, members iter.Seq2[Member, error]) error {
+	for m, err := range members {
+		if err == nil {
+			_, err = fmt.Fprintln(out, m.Leaf)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func writeJSON(out *bufio.Writer, members iter.Seq2[Member, error]) error {
+	_, _ = out.WriteString(`{"members": [`)
+	separator := ""
+	for m, err := range members {
+		if err != nil {
+			return err
+		}
+		line, err := json.Marshal(struct {
+			Leaf     field.Element `json:"leaf_commitment"`
+			Email    string        `json:"email,omitempty"`
+			Name     string        `json:"name,omitempty"`
+			Username string        `json:"preferred_username,omitempty"`
+		}{m.Leaf, m.Profile.Email, m.Profile.Name, m.Profile.PreferredUsername})
+		if err == nil {
+			_, err = fmt.Fprintf(out, "%s\n  %s", separator, line)
+		}
+		if err != nil {
+			return err
+		}
+		separator = ","
+	}
+	_, err := out.WriteString("\n]}\n")
+	return err
+}
