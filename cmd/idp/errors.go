@@ -86,6 +86,9 @@ func explain(err error) failure {
 		if refusal.Status == http.StatusUnauthorized {
 			f.Hint = "check that IDP_API_KEY is a key of this server"
 		}
+		if refusal.RetryAfter > 0 {
+			f.Hint = "try again in " + refusal.RetryAfter.String()
+		}
 	}
 	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
 		f.Code, f.Hint = "unreachable", "check the address, and that the server is running"
@@ -105,7 +108,5 @@ func explain(err error) failure {
 func reportPending(cmd *cobra.Command, pending *muster.PendingError) {
 	_ = output(cmd, pending.Body, "Waiting for signatures; nothing has changed yet.\nProposal: %s\nCan still sign: %s",
 		pending.ProposalID, strings.Join(pending.Missing, ", ")) // the exit status says it too
-	if !wantJSON(cmd) {
-		note(cmd, "hint: stewards approve it in the console, or with idp contract approve %s --sign NAME.key", pending.ProposalID)
-	}
+	advise(cmd, "hint: stewards approve it in the console, or with idp contract approve %s --sign NAME.key", pending.ProposalID)
 }

@@ -29,6 +29,11 @@ func output(cmd *cobra.Command, v any, format string, args ...any) error {
 	return say(cmd, format, args...)
 }
 
+// outputValue is output for one bare value, which JSON gives a name.
+func outputValue(cmd *cobra.Command, name string, value any) error {
+	return output(cmd, map[string]any{name: value}, "%s", value)
+}
+
 // outputTable is output for a list. With no rows it notes what empty says.
 func outputTable(cmd *cobra.Command, v any, header []string, rows [][]string, empty string) error {
 	if wantJSON(cmd) {
@@ -63,6 +68,13 @@ func say(cmd *cobra.Command, format string, args ...any) error {
 // note is say on standard error, for warnings, progress and advice.
 func note(cmd *cobra.Command, format string, args ...any) {
 	_ = writeLine(cmd.ErrOrStderr(), format, args...) // there is nowhere left to report to
+}
+
+// advise is note for people only: with --json, standard error holds JSON or nothing.
+func advise(cmd *cobra.Command, format string, args ...any) {
+	if !wantJSON(cmd) {
+		note(cmd, format, args...)
+	}
 }
 
 func writeLine(w io.Writer, format string, args ...any) error {

@@ -9,10 +9,14 @@ import (
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/muster-idp/muster/internal/textfile"
 )
 
 // maxAnswerLength bounds one typed or piped answer, in bytes.
 const maxAnswerLength = 4096
+
+var errLongAnswer = fmt.Errorf("the answer is longer than %d bytes", maxAnswerLength)
 
 // confirm asks a yes-or-no question. Anything but yes is no, and so is the end of input.
 func confirm(cmd *cobra.Command, format string, args ...any) (bool, error) {
@@ -28,11 +32,32 @@ func ask(cmd *cobra.Command, question string) (string, error) {
 	if !isTerminal(in) {
 		defer fmt.Fprintln(out) //nolint:errcheck // stands for the echo of Enter
 	}
+	return awaitInput(cmd, readLine)
+}
+
+// askOrRead is ask at a terminal. From a file or a pipe it takes all the text.
+func askOrRead(cmd *cobra.Command, question string) (string, error) {
+	if isTerminal(cmd.InOrStdin()) {
+		return ask(cmd, question)
+	}
+	return awaitInput(cmd, func(in io.Reader) (string, error) {
+		raw, err := io.ReadAll(io.LimitReader(in, maxAnswerLength+1))
+		if err != nil {
+			return "", err
+		}
+		if len(raw) > maxAnswerLength {
+			return "", errLongAnswer
+		}
+		return textfile.Decode(raw)
+	})
+}
+
+func awaitInput(cmd *cobra.Command, read func(io.Reader) (string, error)) (string, error) {
 	var line string
 	done := make(chan error, 1)
 	go func() {
 		var err error
-		line, err = readLine(in)
+		line, err = read(cmd.InOrStdin())
 		done <- err
 	}()
 	select {
@@ -55,7 +80,7 @@ func readLine(in io.Reader) (string, error) {
 			return "", err
 		}
 	}
-	return "", fmt.Errorf("the answer is longer than %d bytes", maxAnswerLength)
+	return "", errLongAnswer
 }
 
 func isTerminal(stream any) bool {

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
 
 	"github.com/muster-idp/muster"
 )
@@ -15,10 +16,23 @@ import (
 // defaultServer is where idp serve listens when it has no config file.
 const defaultServer = "http://localhost:8080"
 
-var commands []func() *cobra.Command
+// commands holds each command's constructor under its parent's name.
+var commands = map[string][]func() *cobra.Command{}
 
 // register adds a top-level command. Each command's file calls it from init.
-func register(newCommand func() *cobra.Command) { commands = append(commands, newCommand) }
+func register(newCommand func() *cobra.Command) { registerUnder("idp", newCommand) }
+
+// registerUnder adds a subcommand to a command that another file registers.
+func registerUnder(parent string, newCommand func() *cobra.Command) {
+	commands[parent] = append(commands[parent], newCommand)
+}
+
+func addRegistered(parent *cobra.Command) *cobra.Command {
+	for _, newCommand := range commands[parent.Name()] {
+		parent.AddCommand(addRegistered(newCommand()))
+	}
+	return parent
+}
 
 func newRootCommand() *cobra.Command {
 	root := group("idp", "Muster: an OpenID Connect provider for groups")
@@ -28,10 +42,35 @@ func newRootCommand() *cobra.Command {
 	root.PersistentFlags().String("server", "", "the issuer's `URL` (default $IDP_SERVER, then "+defaultServer+")")
 	root.PersistentFlags().Bool("json", false, "print JSON, errors too")
 	root.SetFlagErrorFunc(usageError)
-	for _, newCommand := range commands {
-		root.AddCommand(newCommand())
+	root.PersistentPreRunE = checkFlags
+	return addRegistered(root)
+}
+
+// checkFlags runs cobra's own checks early, so that their failures are usage
+// errors too. A required flag that is empty, as from an unset variable, is missing.
+func checkFlags(cmd *cobra.Command, _ []string) error {
+	var empty error
+	cmd.Flags().Visit(func(f *pflag.Flag) {
+		if f.Annotations[cobra.BashCompOneRequiredFlag] != nil && f.Value.String() == "" {
+			empty = fmt.Errorf("--%s is empty", f.Name)
+		}
+	})
+	if err := cmp.Or(cmd.ValidateRequiredFlags(), cmd.ValidateFlagGroups(), empty); err != nil {
+		return usageError(cmd, err)
 	}
-	return root
+	return nil
+}
+
+// requiredFlag adds a flag that the command does not run without.
+func requiredFlag(cmd *cobra.Command, name, usage string) *string {
+	value := cmd.Flags().String(name, "", usage)
+	_ = cmd.MarkFlagRequired(name) // fails only for a flag that does not exist
+	return value
+}
+
+// purposeFlag adds --purpose to a command that works on one group.
+func purposeFlag(cmd *cobra.Command) *string {
+	return requiredFlag(cmd, "purpose", "the group's `PURPOSE`, such as employees")
 }
 
 // group returns a command that only holds others. Unlike cobra's default it

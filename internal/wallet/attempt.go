@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"regexp"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/muster-idp/muster"
@@ -77,7 +76,7 @@ type desk struct {
 }
 
 func openDesk(address string, h *http.Client) (desk, error) {
-	parts := loginURL.FindStringSubmatch(strings.TrimSpace(address))
+	parts := loginURL.FindStringSubmatch(address)
 	if parts == nil {
 		return desk{}, ErrNotLoginURL
 	}
@@ -90,7 +89,7 @@ func (d desk) read(ctx context.Context) (Attempt, error) {
 	if err := d.server.Do(ctx, http.MethodGet, "/v1/login/"+d.id, nil, &a); err != nil {
 		return Attempt{}, err
 	}
-	if err := checkIssuer(d.server, a.Issuer); err != nil {
+	if err := CheckIssuer(d.server.Issuer(), a.Issuer); err != nil {
 		return Attempt{}, err
 	}
 	// A type from a later version may promise more privacy than this wallet would keep.

@@ -62,7 +62,7 @@ func (w *Wallet) Join(ctx context.Context, link string) (Joined, error) {
 	if err := server.Do(ctx, http.MethodGet, route, nil, &offer); err != nil {
 		return Joined{}, err
 	}
-	if err := checkIssuer(server, offer.Issuer); err != nil {
+	if err := CheckIssuer(server.Issuer(), offer.Issuer); err != nil {
 		return Joined{}, err
 	}
 	if w.ConfirmInvite != nil {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"strings"
 
 	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/internal/did"
@@ -25,6 +26,8 @@ type Result struct {
 	RootID      string `json:"root_id,omitempty"`
 	ZK          bool   `json:"zk"`
 	ProofReused bool   `json:"proof_reused,omitempty"`
+	// Redirect is where a browser would go next, if the wallet stood in for one.
+	Redirect string `json:"redirect,omitempty"`
 }
 
 // login is one person answering one attempt.
@@ -39,11 +42,16 @@ type login struct {
 }
 
 // Login approves the attempt whose sign-in page is at address. The page where
-// the attempt began then moves on by itself.
+// the attempt began then moves on by itself. Given an authorization request,
+// or a device's link with its user code, the wallet is the browser too.
 //
 // A person in none of the groups that the site requires gets a
 // [*NotAdmittedError]. The server's own refusals are [*muster.Error].
 func (w *Wallet) Login(ctx context.Context, address string) (Result, error) {
+	address = strings.TrimSpace(address)
+	if parts := startURL.FindStringSubmatch(address); parts != nil {
+		return w.browse(ctx, parts[1], address)
+	}
 	d, err := openDesk(address, w.httpClient())
 	if err != nil {
 		return Result{}, err

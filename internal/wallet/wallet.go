@@ -7,7 +7,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/internal/issuerurl"
 	"github.com/muster-idp/muster/internal/merkle"
 )
@@ -72,10 +71,10 @@ func (w *Wallet) cookieless() *http.Client {
 	return h
 }
 
-// checkIssuer refuses a server whose name for itself is not where it was reached.
-func checkIssuer(server *muster.Client, claimed string) error {
-	if !issuerurl.Same(server.Issuer(), claimed) {
-		return fmt.Errorf("%w: it calls itself %q, but was reached at %s", ErrForeignIssuer, claimed, server.Issuer())
+// CheckIssuer refuses a server whose name for itself is not where it was reached.
+func CheckIssuer(reached, claimed string) error {
+	if !issuerurl.Same(reached, claimed) {
+		return fmt.Errorf("%w: it calls itself %q, but was reached at %s", ErrForeignIssuer, claimed, reached)
 	}
 	return nil
 }

@@ -1,0 +1,69 @@
+package main
+
+import (
+	"errors"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster/internal/wallet"
+)
+
+func init() { register(newJoinCommand) }
+
+func newJoinCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "join --sign NAME.key URL",
+		Short: "Join a group by an invite link",
+		Long: "Join a group by an invite link. If NAME.key does not exist, a new identity is made in it.\n" +
+			"With - for URL the link is read from standard input, where other users cannot see it.",
+		Args: exactArgs("URL"),
+	}
+	name := requiredFlag(cmd, "sign", "the identity's `FILE`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		w, err := joiningWallet(cmd, *name)
+		if err != nil {
+			return err
+		}
+		link := args[0]
+		if link == "-" {
+			if link, err = askOrRead(cmd, "Invite link:"); err != nil {
+				return err
+			}
+		}
+		joined, err := w.Join(cmd.Context(), link)
+		if err != nil {
+			return explainWallet(err)
+		}
+		switch {
+		case !joined.Published:
+			defer advise(cmd, "You can sign in once the group's next root is published.")
+		case joined.ApplicationURL != "":
+			defer advise(cmd, "Sign in at %s", joined.ApplicationURL)
+		}
+		return output(cmd, joined, "Joined %s at %s.", joined.Purpose, joined.ClientName)
+	}
+	return cmd
+}
+
+// joiningWallet makes an identity if there is none. Its file is written once
+// the invite is known to exist, and before the invite is spent on it.
+func joiningWallet(cmd *cobra.Command, name string) (*wallet.Wallet, error) {
+	w := &wallet.Wallet{NotesDir: notesDir(name)}
+	_, err := os.Stat(keyPath(name))
+	if !errors.Is(err, fs.ErrNotExist) {
+		w.Identity, err = readIdentity(cmd, name)
+		return w, err
+	}
+	w.Identity = wallet.Generate()
+	w.ConfirmInvite = func(wallet.Invite) error {
+		path, err := writeIdentity(w.Identity, name)
+		if err == nil {
+			advise(cmd, "Made a new identity in %s.", path)
+			adviseBackup(cmd, path)
+		}
+		return err
+	}
+	return w, nil
+}
