@@ -56,7 +56,7 @@ func newIdentityCreateCommand() *cobra.Command {
 }
 
 func adviseBackup(cmd *cobra.Command, path string) {
-	advise(cmd, "Nobody can replace a lost identity. Keep a copy of the file, or of its code: idp identity show %s --recovery-code", path)
+	advise(cmd, "Nobody can replace a lost identity. Keep a copy of the file, or of its code: idp identity show %s --recovery-code", shellWord(path))
 }
 
 func newIdentityRestoreCommand() *cobra.Command {

@@ -34,7 +34,7 @@ func readIdentity(cmd *cobra.Command, name string) (*wallet.Identity, error) {
 	path := keyPath(name)
 	id, err := wallet.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		return nil, hint(fmt.Errorf("there is no identity file %s", path), "make one with idp identity create %s", strings.TrimSuffix(name, keySuffix))
+		return nil, hint(fmt.Errorf("there is no identity file %s", path), "make one with idp identity create %s", shellWord(strings.TrimSuffix(name, keySuffix)))
 	}
 	if err != nil {
 		return nil, hint(err, "idp identity restore NAME makes a new file from a recovery code")
