@@ -8,8 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-
-	"github.com/muster-idp/muster/internal/rules"
 )
 
 // maxLineBytes is room for the largest commit, the largest result, and the rest of an entry.
@@ -158,7 +156,7 @@ func (l *ledger) replay(ctx context.Context, line []byte, domains map[string]Dom
 	if earlier, err := l.store.seqOf(ctx, c.id); err != nil || earlier > 0 {
 		return Entry{}, nil, errors.Join(fmt.Errorf("it repeats the commit of entry %d", earlier), err)
 	}
-	r, err := l.judge(ctx, c, logged.Time, rules.Key{})
+	r, err := l.judge(ctx, c, logged.Time, sender{})
 	if err != nil {
 		return Entry{}, nil, err
 	}

@@ -32,7 +32,7 @@ func (r *ruling) require(rule, subject string, v rules.Verdict) {
 }
 
 // authorize finds everything that the commit's signatures do not satisfy.
-func (l *ledger) authorize(ctx context.Context, r *ruling, by rules.Key) error {
+func (l *ledger) authorize(ctx context.Context, r *ruling) error {
 	c := r.commit
 	facts := rules.Facts{Signed: map[rules.Key]bool{}}
 	for _, sig := range c.signatures {
@@ -60,7 +60,7 @@ func (l *ledger) authorize(ctx context.Context, r *ruling, by rules.Key) error {
 	// The sender picks this rule, so its verdict would let an outsider, who is
 	// refused in any case, read the keys at any path.
 	own := slices.DeleteFunc(slices.Clone(c.rule.KeyPaths()), func(p rules.Path) bool { _, read := facts.Keys[p]; return read })
-	if _, inside := r.sponsor(by); len(own) > 0 && !inside && l.seq > 0 {
+	if _, inside := r.sponsor(); len(own) > 0 && !inside && l.seq > 0 {
 		if len(r.failures) == 0 {
 			return problem.Forbidden("rule_failed", "without a steward's signature, rule_for_this_commit can read only the keys that the contract's own rules read")
 		}
@@ -167,13 +167,13 @@ func (l *ledger) readKeys(ctx context.Context, keys map[rules.Path][]rules.Holde
 }
 
 // sponsor returns the first insider among the signers and the sender.
-func (r *ruling) sponsor(by rules.Key) (rules.Key, bool) {
+func (r *ruling) sponsor() (rules.Key, bool) {
 	for _, sig := range r.commit.signatures {
 		if r.insiders[sig.Signer] {
 			return sig.Signer, true
 		}
 	}
-	return by, by != rules.Key{} && r.insiders[by]
+	return r.sender.key, r.sender.held || r.insiders[r.sender.key]
 }
 
 // attainable reports whether more signatures could lift every failure.

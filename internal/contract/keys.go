@@ -57,7 +57,7 @@ func keysHeld(w Write) ([]rules.Key, error) {
 		keys, err := readKeyList(w.Value)
 		return keys, within("/members.json must be a list of Ed25519 public keys in hex", err)
 	case strings.HasSuffix(w.Path.String(), ".id"):
-		key, err := parseText("the value", w.Value, parseKey)
+		key, err := parseText("the value", w.Value, rules.ParseKey)
 		if err == nil {
 			return []rules.Key{key}, nil
 		}
@@ -75,7 +75,7 @@ func readKeyList(canonical []byte) ([]rules.Key, error) {
 	var keys []rules.Key
 	r := newReader(canonical)
 	err := r.array(func() error {
-		key, err := parseText(fmt.Sprintf("item %d", len(keys)+1), r.value(), parseKey)
+		key, err := parseText(fmt.Sprintf("item %d", len(keys)+1), r.value(), rules.ParseKey)
 		keys = append(keys, key)
 		return err
 	})

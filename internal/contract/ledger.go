@@ -38,6 +38,7 @@ type ledger struct {
 // A ruling is what a ledger makes of a commit that nothing but signatures could keep out.
 type ruling struct {
 	commit   *Commit
+	sender   sender
 	time     time.Time
 	plan     Plan
 	failures []failure          // empty if the signatures are enough
@@ -46,11 +47,17 @@ type ruling struct {
 	states   []string           // of the present model, after the commit
 }
 
+// A sender is what is known of where a commit comes from, besides its signatures.
+type sender struct {
+	key  rules.Key // authenticated, or zero
+	held bool      // an insider proposed it, and may have left since
+}
+
 // judge changes nothing. Its error is a refusal that no further signature would
 // lift, unless the commit comes from an outsider, who learns only that they may
-// not commit. by is a sender known by other means than a signature, or zero.
-func (l *ledger) judge(ctx context.Context, c *Commit, now time.Time, by rules.Key) (*ruling, error) {
-	r := &ruling{commit: c, time: time.Unix(max(now.Unix(), l.time.Unix()), 0).UTC()}
+// not commit.
+func (l *ledger) judge(ctx context.Context, c *Commit, now time.Time, by sender) (*ruling, error) {
+	r := &ruling{commit: c, sender: by, time: time.Unix(max(now.Unix(), l.time.Unix()), 0).UTC()}
 	base, err := l.place(ctx, c, r.time)
 	if err != nil {
 		return nil, err
@@ -61,10 +68,10 @@ func (l *ledger) judge(ctx context.Context, c *Commit, now time.Time, by rules.K
 			return nil, err
 		}
 	}
-	if err := l.authorize(ctx, r, by); err != nil {
+	if err := l.authorize(ctx, r); err != nil {
 		return nil, err
 	}
-	if _, inside := r.sponsor(by); len(r.failures) > 0 && !inside {
+	if _, inside := r.sponsor(); len(r.failures) > 0 && !inside {
 		return nil, l.refusal(r)
 	}
 	if err := l.checkFresh(ctx, r, base); err != nil {

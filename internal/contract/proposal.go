@@ -129,7 +129,7 @@ func (l *ledger) proposal(ctx context.Context, row *proposalRow, now time.Time) 
 	if err != nil {
 		return nil, err
 	}
-	r, err := l.judge(ctx, c, now, row.proposer)
+	r, err := l.judge(ctx, c, now, sender{held: true})
 	if err == nil {
 		return l.waiting(row, r), nil
 	}

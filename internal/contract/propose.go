@@ -38,7 +38,7 @@ func (s *Session) Propose(ctx context.Context, c *Commit, by rules.Key) (Outcome
 	if c.Head.Expires.IsZero() || c.Head.Expires.After(s.now.Add(MaxProposalAge+clockSkew)) {
 		return Outcome{}, problem.Invalid("invalid_commit", "a proposal needs head.expires, at most %.0f days from now", MaxProposalAge.Hours()/24)
 	}
-	r, err := s.ledger.judge(ctx, c, s.now, by)
+	r, err := s.ledger.judge(ctx, c, s.now, sender{key: by})
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -53,7 +53,7 @@ func (s *Session) Propose(ctx context.Context, c *Commit, by rules.Key) (Outcome
 		return Outcome{}, err
 	}
 	row = &proposalRow{id: c.id, created: s.now.Unix(), expires: c.Head.Expires.Unix(), commit: c.Bytes()}
-	row.proposer, _ = r.sponsor(by)
+	row.proposer, _ = r.sponsor()
 	if err := s.insert(ctx, row, c.bodyHash()); err != nil {
 		return Outcome{}, err
 	}
@@ -101,7 +101,7 @@ func (s *Session) gather(ctx context.Context, row *proposalRow, signatures func(
 	if err != nil {
 		return Outcome{}, err
 	}
-	r, err := s.ledger.judge(ctx, c, s.now, row.proposer)
+	r, err := s.ledger.judge(ctx, c, s.now, sender{held: true})
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -117,7 +117,7 @@ func (s *Session) gather(ctx context.Context, row *proposalRow, signatures func(
 			return Outcome{}, err
 		}
 	}
-	if r, err = s.ledger.judge(ctx, c, s.now, row.proposer); err != nil {
+	if r, err = s.ledger.judge(ctx, c, s.now, sender{held: true}); err != nil {
 		return Outcome{}, err
 	}
 	// A signature that rules the commit out for good is refused, not kept.

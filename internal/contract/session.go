@@ -97,7 +97,7 @@ func (s *Session) Land(ctx context.Context, c *Commit) (Entry, error) {
 	if _, err := s.pending(ctx, c.id); err != nil {
 		return Entry{}, err
 	}
-	r, err := s.ledger.judge(ctx, c, s.now, rules.Key{})
+	r, err := s.ledger.judge(ctx, c, s.now, sender{})
 	if err != nil {
 		return Entry{}, err
 	}
@@ -120,7 +120,7 @@ func (s *Session) Act(ctx context.Context, key ed25519.PrivateKey, actions []Act
 	if err != nil {
 		return Outcome{}, err
 	}
-	r, err := s.ledger.judge(ctx, c, s.now, rules.Key{})
+	r, err := s.ledger.judge(ctx, c, s.now, sender{})
 	if err != nil {
 		return Outcome{}, err
 	}

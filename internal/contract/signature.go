@@ -35,15 +35,7 @@ func BackendKey(apiKey string) ed25519.PrivateKey {
 	return ed25519.NewKeyFromSeed(seed)
 }
 
-// parseKey refuses keys of small order, for which anyone can make a signature.
-func parseKey(text string) (rules.Key, error) {
-	key, err := rules.ParseKey(text)
-	if err != nil {
-		return key, err
-	}
-	return key, did.CheckEd25519(key[:])
-}
-
+// verify refuses keys of small order, for which anyone can make a signature.
 func verify(key rules.Key, message, sig []byte) bool {
 	return did.CheckEd25519(key[:]) == nil && ed25519.Verify(key[:], message, sig)
 }
@@ -104,7 +96,7 @@ func readSignature(r *reader) (Signature, error) {
 	if text, _ := unquote(sig); !decodeHex(s.Sig, text) {
 		return Signature{}, errors.New("sig must be 128 hex digits")
 	}
-	s.Signer, err = parseText("signer", signer, parseKey)
+	s.Signer, err = parseText("signer", signer, rules.ParseKey)
 	return s, err
 }
 
