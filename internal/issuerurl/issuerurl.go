@@ -18,7 +18,7 @@ func Clean(issuer string) (string, error) {
 	issuer = strings.TrimRight(strings.TrimSpace(issuer), "/")
 	u, err := url.Parse(issuer)
 	switch {
-	case err != nil || u.Hostname() == "" || (u.Scheme != "https" && u.Scheme != "http"):
+	case err != nil || u.Hostname() == "" || strings.ContainsFunc(issuer, unicode.IsSpace) || (u.Scheme != "https" && u.Scheme != "http"):
 		return "", errors.New("the server's address must be a URL such as https://id.example.com")
 	case u.User != nil || strings.ContainsAny(issuer, "?#"):
 		return "", errors.New("the server's address must have no user name, query or fragment")
@@ -32,7 +32,7 @@ func isLoopback(host string) bool {
 	if ip, err := netip.ParseAddr(host); err == nil {
 		return ip.IsLoopback()
 	}
-	return strings.EqualFold(host, "localhost")
+	return lowerASCII(host) == "localhost"
 }
 
 // Same reports whether two addresses that Clean accepts name one server. It
@@ -49,5 +49,16 @@ func normal(issuer string) string {
 	}
 	u, _ := url.Parse(clean) // Clean has parsed it
 	port := cmp.Or(u.Port(), map[string]string{"http": "80", "https": "443"}[u.Scheme])
-	return u.Scheme + "://" + net.JoinHostPort(strings.ToLower(u.Hostname()), port) + u.EscapedPath()
+	return u.Scheme + "://" + net.JoinHostPort(lowerASCII(u.Hostname()), port) + u.EscapedPath()
+}
+
+// lowerASCII leaves other letters, as strings.ToLower would make one host of İd and id.
+func lowerASCII(s string) string {
+	b := []byte(s)
+	for i, c := range b {
+		if 'A' <= c && c <= 'Z' {
+			b[i] += 'a' - 'A'
+		}
+	}
+	return string(b)
 }

@@ -59,8 +59,12 @@ func Decode(raw []byte) (string, error) {
 		return "", err
 	}
 	text, number := strings.TrimRight(string(decoded), "\x1a"), 0 // DOS tools end a file with Ctrl-Z
+	wide := detect(raw[:min(len(raw), sniffSize)]) != nil
 	for line := range strings.Lines(text) {
 		number++
+		if wide && strings.ContainsRune(line, utf8.RuneError) { // the decoder's mark for what it could not read
+			return "", fmt.Errorf("line %d is damaged or cut short", number)
+		}
 		if strings.ContainsRune(line, 0) {
 			return "", fmt.Errorf("line %d has a zero byte, so this is not a text file", number)
 		}
