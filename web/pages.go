@@ -16,8 +16,12 @@ type LoginPage struct {
 	MatchCode    string // shown on both devices
 	SameBrowser  bool   // this browser began the attempt
 	CrossDevice  bool   // another device may answer
+	DeviceFlow   bool   // a device waits for the outcome, and MatchCode is its user code
 	RedirectURI  string // where cancelling leads
 }
+
+// Elsewhere reports whether answering here signs in something other than this browser.
+func (p LoginPage) Elsewhere() bool { return !p.SameBrowser || p.DeviceFlow }
 
 // MessagePage tells a person one thing, with at most one way on.
 type MessagePage struct {

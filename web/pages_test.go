@@ -28,6 +28,8 @@ func everyPage(t *testing.T, text string) map[string]*httptest.ResponseRecorder 
 	site.Login(page("login elsewhere"), login)
 	login.SameBrowser = true
 	site.Login(page("login"), login)
+	login.DeviceFlow = true
+	site.Login(page("login for a device"), login)
 	site.Message(page("message"), http.StatusOK, web.MessagePage{Title: text, Text: text, LinkURL: target, LinkText: text})
 	site.FormPost(page("form post"), target, fields)
 	site.Device(page("device"), http.StatusOK, web.DevicePage{UserCode: text, Error: text})

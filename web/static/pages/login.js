@@ -1,6 +1,6 @@
 // The sign-in page, on the device that began the attempt and on any other that answers it.
 
-import { complain, copyable, el, find, linkTo, onPress, perform, show } from "../dom.js";
+import { complain, copyable, el, find, onPress, perform, show } from "../dom.js";
 import { address, call, refusedWith } from "../server.js";
 import { NotAdmitted, answer, canProve, demandsZK, readAttempt, refreshGroups } from "../wallet/login.js";
 import { ABSENCES } from "../wallet/membership.js";
@@ -35,21 +35,14 @@ function finish() {
   end(() => (cancelForm ? location.replace(address(`/login/${id}/finish`)) : show("approved")));
 }
 
-function expire() {
-  end(() => {
-    const link = show("expired").querySelector("a");
-    if (link) linkTo(link, link.dataset.origin);
-  });
-}
-
-/** Moves on if the attempt has been answered elsewhere, or has run out. */
+/** If the attempt has been answered elsewhere or has run out, its address now says what comes next. */
 async function checkStatus() {
-  try {
-    if ((await call(`${route}/status`)).status === "approved") finish();
-  } catch (error) {
+  const settled = await call(`${route}/status`).then(
+    ({ status }) => status === "approved",
     // Anything else is a passing fault, which the next check will outlast.
-    if (refusedWith(error, "login_expired")) expire();
-  }
+    (error) => refusedWith(error, "login_expired"),
+  );
+  if (settled) end(() => location.reload());
 }
 
 async function watch() {
@@ -144,7 +137,6 @@ function offerOptions(attempt) {
 async function start() {
   const attempt = await readAttempt(route);
   find("#learns").replaceChildren(...disclosures(attempt));
-  if (attempt.device_flow) find("#elsewhere").hidden = false;
   offerOptions(attempt);
 
   onPress("#sign-in, [data-retry]", () => signIn(attempt));
@@ -167,7 +159,7 @@ async function start() {
   const button = find("#sign-in", HTMLButtonElement);
   button.disabled = false;
   // A page that was sent to someone must be read, so there Enter alone signs nothing.
-  if (find("#elsewhere").hidden) button.focus({ preventScroll: true });
+  if (!document.querySelector("#elsewhere")) button.focus({ preventScroll: true });
   if (attempt.same_browser && attempt.cross_device) await watch();
 }
 

@@ -1,6 +1,6 @@
 // The wallet page. It asks the server nothing, so looking at it gives nothing away.
 
-import { complain, copyable, el, find, onPress, perform, show } from "../dom.js";
+import { copyable, el, find, messageOf, onPress, perform, show } from "../dom.js";
 import { checkedIssuer } from "../server.js";
 import { confirmFirst } from "../wallet/dialog.js";
 import { Notes } from "../wallet/notes.js";
@@ -76,5 +76,5 @@ function start() {
 try {
   start();
 } catch (error) {
-  complain(error, find("main"));
+  show("unavailable", { reason: messageOf(error) });
 }

@@ -19,7 +19,6 @@ import { CIRCUIT } from "./prover.js";
  * @property {import("./membership.js").Group[]} groups
  * @property {boolean} same_browser
  * @property {boolean} cross_device
- * @property {boolean} device_flow
  * @property {string[]} profile_claims
  * @property {string} zk_circuit
  */

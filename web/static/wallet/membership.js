@@ -158,11 +158,13 @@ export class Membership {
    * @returns {Promise<Inside | Outside>}
    */
   async #fromBucket(group, leaf) {
-    const bucket = Number(leaf % BigInt(bucketCount(group.leaf_count)));
-    /** @type {import("./merkle.js").Bucket & Pick<Group, "root_id" | "root_hash">} */
-    const answer = await ask("witnesses", group, { bucket: String(bucket) });
+    const buckets = bucketCount(group.leaf_count);
+    /** @type {import("./merkle.js").Bucket & Pick<Group, "root_id" | "root_hash"> & {buckets: number}} */
+    const answer = await ask("witnesses", group, { bucket: String(leaf % BigInt(buckets)) });
     const own = answer.leaves.find((slot) => field.parse(slot.leaf) === leaf);
     if (own) return { group: withRoot(group, answer), witness: () => witnessFromBucket(answer, own.index) };
+    // This was the wrong bucket, so it shows nothing. The login reads the group again and starts over.
+    if (answer.buckets !== buckets) throw new Error("The group has just changed. Try again.");
     // Asking the server why would name the leaf, so the wallet goes by what it remembers.
     const known = this.terms.notes.get("group", fullName(group));
     if (!known) return { group, absence: "not_a_member" };
