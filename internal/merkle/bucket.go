@@ -65,9 +65,13 @@ func (g *gatherer) gather(key TileKey, indexes []uint32) error {
 	var known []int // the nodes of the current row that the leaves give
 	for column, under := range runs(indexes, v.column) {
 		known = append(known, column)
+		child := v.child(column)
+		if v.err != nil {
+			return v.err
+		}
 		if key.Level == 0 {
-			g.leaves = append(g.leaves, Slot{under[0], v.node(0, column)})
-		} else if err := g.gather(v.child(column), under); err != nil {
+			g.leaves = append(g.leaves, Slot{under[0], child.Hash})
+		} else if err := g.gather(child, under); err != nil {
 			return err
 		}
 	}

@@ -84,6 +84,9 @@ func (e *edit) descend(src Source, put func(TileKey, Tile) error) (err error) {
 	for column, changes := range runs(e.changes, func(c Change) int { return e.old.column(c.Index) }) {
 		below = append(below, edit{key: e.old.child(column), changes: changes})
 	}
+	if e.old.err != nil {
+		return e.old.err
+	}
 	if err := applyEdits(src, below, put); err != nil {
 		return err
 	}
