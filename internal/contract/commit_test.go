@@ -147,7 +147,7 @@ func TestSizeLimits(t *testing.T) {
 	wantCode(t, err, "too_large")
 
 	// Each number grows from 4 bytes to 21 when it is made canonical.
-	_, err = ParseCommit([]byte(withValue(`["`+strings.Repeat("x", MaxCommitBytes-1000)+`"`+strings.Repeat(",1e20", 100)+`]`)))
+	_, err = ParseCommit([]byte(withValue(`["` + strings.Repeat("x", MaxCommitBytes-1000) + `"` + strings.Repeat(",1e20", 100) + `]`)))
 	wantCode(t, err, "too_large")
 
 	// The signatures are all wrong, so this refusal came before any was checked.

@@ -24,8 +24,10 @@ func wantWords(t *testing.T, got string, want ...string) {
 
 func TestEveryPartOfACommitIsDescribed(t *testing.T) {
 	w := Wording{
-		Names:  map[rules.Key]string{public("bob"): "bob"},
-		Action: func(a Action) (string, bool) { return "Ask for a receipt", a.Path.String() != "/note" && a.Method == MethodPost },
+		Names: map[rules.Key]string{public("bob"): "bob"},
+		Action: func(a Action) (string, bool) {
+			return "Ask for a receipt", a.Path.String() != "/note" && a.Method == MethodPost
+		},
 	}
 	got := words(Head{Rule: "any_signed(/members)", Expires: time.Unix(0, 0)}, w,
 		put("/members/alice.id", public("bob")), drop("/members/carol.id"), put("/members.json", []rules.Key{public("dave")}),
