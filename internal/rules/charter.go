@@ -51,33 +51,60 @@ func (c Charter) Keys() []Key {
 // take a commit, or any one of its actions, with no signature? Each action is
 // given as the paths that it writes.
 func (c Charter) TakesUnsigned(actions [][]Path) bool {
-	var watched []Path
-	for _, p := range c.mentions().predicates() {
-		if p.name == modifies && !slices.Contains(watched, p.paths[0]) {
-			watched = append(watched, p.paths[0])
+	s, takes := newSearch(c.mentions()), goal{c.nextCommit(), true}.plain()
+	var watched []*variable
+	for _, v := range s.variables {
+		if v.value = no; v.name == modifies {
+			watched = append(watched, v)
 		}
 	}
-	// Actions that modify the same watched paths get the same answer, and a bulk commit has thousands.
-	standing, asked, modified := c.standing(), map[string]bool{}, make([]byte, len(watched))
-	for _, writes := range append(slices.Clip(actions), slices.Concat(actions...)) {
-		for i, p := range watched {
-			modified[i] = byte(truthOf(slices.ContainsFunc(writes, p.Overlaps)))
+	// A bulk commit has thousands of actions in a row that modify the same watched paths.
+	for i, writes := range append(slices.Clip(actions), slices.Concat(actions...)) {
+		changed := i == 0
+		for _, v := range watched {
+			value := truthOf(slices.ContainsFunc(writes, v.paths[0].Overlaps))
+			v.value, changed = value, changed || value != v.value
 		}
-		if asked[string(modified)] {
+		if !changed {
 			continue
 		}
-		asked[string(modified)] = true
-		if facts := (Facts{Writes: writes}); standing.Eval(facts).Holds && c.modelTakes(facts) {
+		if taken, _ := s.evaluate(takes); taken == yes {
 			return true
 		}
 	}
 	return false
 }
 
-func (c Charter) modelTakes(facts Facts) bool {
-	return c.Model == nil || slices.ContainsFunc(c.Model.Transitions, func(t Transition) bool {
-		return slices.Contains(c.States, t.From) && t.condition().Eval(facts).Holds
-	})
+// nextCommit returns what the rules and the model ask of the next commit.
+func (c Charter) nextCommit() *Formula {
+	if c.Model == nil {
+		return c.standing()
+	}
+	var ways []*Formula
+	for _, t := range c.Model.Transitions {
+		if slices.Contains(c.States, t.From) {
+			ways = append(ways, t.condition())
+		}
+	}
+	return join(opAnd, c.standing(), join(opOr, ways...))
+}
+
+// Frozen reports whether no commit could land while each key path has at most
+// this many keys. A witness cannot show that, since it knows nothing of the
+// state; a mistyped path in a permanent rule is enough.
+func (c Charter) Frozen(keysAt map[Path]int) bool {
+	goals := []*Formula{c.nextCommit()}
+	for _, p := range c.mentions().predicates() {
+		keys := len(p.keys)
+		for _, path := range p.paths {
+			keys += keysAt[path]
+		}
+		if p.name != modifies && keys < p.count {
+			goals = append(goals, not(p.formula()))
+		}
+	}
+	s := newSearch(c.mentions())
+	return !s.possible(goals...) && !s.exhausted()
 }
 
 // Undecided is the second guard's question: it returns a key path that the

@@ -148,7 +148,7 @@ func combine(failed []Verdict, conjunction string) Verdict {
 
 // distinct returns a new slice with the first holder of each key.
 func distinct(holders []Holder) []Holder {
-	var once []Holder
+	once := make([]Holder, 0, len(holders))
 	seen := make(map[Key]bool, len(holders))
 	for _, h := range holders {
 		if !seen[h.Key] {

@@ -25,7 +25,7 @@ type Formula struct {
 
 func (p *predicate) formula() *Formula { return &Formula{op: opPredicate, predicate: p} }
 
-// join makes an opAnd or an opOr. An opAnd of nothing holds.
+// join makes an opAnd or an opOr. An opAnd of nothing holds, and an opOr of nothing does not.
 func join(op operator, operands ...*Formula) *Formula {
 	if len(operands) == 1 {
 		return operands[0]
