@@ -79,14 +79,15 @@ func printLogin(cmd *cobra.Command, r wallet.Result) error {
 func confirmLogin(cmd *cobra.Command, a wallet.Attempt, zk bool) error {
 	note(cmd, "Site:       %s", strings.TrimSpace(a.ClientName+"  "+a.ClientOrigin))
 	note(cmd, "Server:     %s", a.Issuer)
-	if !a.SameBrowser {
-		note(cmd, "Match code: %s (the sign-in page must show the same)", a.MatchCode)
+	elsewhere := !a.SameBrowser || a.DeviceFlow
+	if elsewhere {
+		note(cmd, "Match code: %s (the page or device that asks must show the same)", a.MatchCode)
 	}
 	note(cmd, "The site will learn:")
 	for _, fact := range disclosures(a, zk) {
 		note(cmd, "  - %s", fact)
 	}
-	if !a.SameBrowser || a.DeviceFlow {
+	if elsewhere {
 		note(cmd, "If someone sent you this address, say no: it would sign them in as you.")
 	}
 	agreed, err := confirm(cmd, "Sign in?")

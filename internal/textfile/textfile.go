@@ -30,7 +30,13 @@ const (
 )
 
 // Read returns the text of a file of at most MaxSize bytes. Its errors name the file.
-func Read(path string) (string, error) {
+func Read(path string) (string, error) { return read(path, true) }
+
+// ReadASCII is Read for a format whose meaning lies in ASCII alone. It takes any
+// code page, as of a comment that someone added, and puts U+FFFD for its letters.
+func ReadASCII(path string) (string, error) { return read(path, false) }
+
+func read(path string, strict bool) (string, error) {
 	f, err := os.Open(path)
 	if err != nil {
 		return "", err
@@ -43,7 +49,7 @@ func Read(path string) (string, error) {
 	if len(raw) > MaxSize {
 		return "", fmt.Errorf("%s: the file is larger than %d MiB", path, MaxSize>>20)
 	}
-	text, err := Decode(raw)
+	text, err := decode(raw, strict)
 	if err != nil {
 		return "", fmt.Errorf("%s: %w", path, err)
 	}
@@ -53,7 +59,9 @@ func Read(path string) (string, error) {
 // Decode returns the text in raw. It refuses a legacy code page, naming the
 // line: nothing in such a file says which one, and a guess could change a
 // secret or a rule.
-func Decode(raw []byte) (string, error) {
+func Decode(raw []byte) (string, error) { return decode(raw, true) }
+
+func decode(raw []byte, strict bool) (string, error) {
 	decoded, err := io.ReadAll(NewReader(bytes.NewReader(raw), nil))
 	if err != nil {
 		return "", err
@@ -68,11 +76,11 @@ func Decode(raw []byte) (string, error) {
 		if strings.ContainsRune(line, 0) {
 			return "", fmt.Errorf("line %d has a zero byte, so this is not a text file", number)
 		}
-		if !utf8.ValidString(line) {
+		if strict && !utf8.ValidString(line) {
 			return "", fmt.Errorf("line %d is not UTF-8; save the file as UTF-8", number)
 		}
 	}
-	return text, nil
+	return strings.ToValidUTF8(text, string(utf8.RuneError)), nil
 }
 
 // NewReader is Decode for files too large to hold. Text that is not marked as

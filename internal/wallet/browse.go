@@ -2,6 +2,7 @@ package wallet
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/http/cookiejar"
@@ -21,6 +22,9 @@ func (w *Wallet) browse(ctx context.Context, issuer, address string) (Result, er
 	if err != nil {
 		return Result{}, err
 	}
+	if u, err := url.Parse(address); err == nil && u.Query().Get("response_mode") == "form_post" {
+		return Result{}, errors.New("a request for response_mode=form_post can be finished only in a browser")
+	}
 	browser := w.httpClient()
 	if browser.Jar, err = cookiejar.New(nil); err != nil {
 		return Result{}, err
@@ -29,13 +33,7 @@ func (w *Wallet) browse(ctx context.Context, issuer, address string) (Result, er
 	if err != nil {
 		return Result{}, err
 	}
-	if page == nil {
-		return Result{}, fmt.Errorf("%w: the server began no sign-in; its code may be wrong or too old", ErrNotLoginURL)
-	}
-	if q := page.Query(); q.Has("error") {
-		return Result{}, fmt.Errorf("the server refused the request: %s (%s)", q.Get("error_description"), q.Get("error"))
-	}
-	d, err := openDesk(page.String(), browser)
+	d, err := openDesk(page, browser)
 	if err != nil {
 		return Result{}, err
 	}
@@ -46,32 +44,34 @@ func (w *Wallet) browse(ctx context.Context, issuer, address string) (Result, er
 	if err != nil {
 		return Result{}, err
 	}
-	next, err := redirectFrom(ctx, browser, d.server.Issuer()+"/login/"+d.id+"/finish")
-	if err != nil {
+	if result.Redirect, err = redirectFrom(ctx, browser, d.server.Issuer()+"/login/"+d.id+"/finish"); err != nil {
 		return Result{}, fmt.Errorf("the sign-in was approved, but not finished: %w", err)
-	}
-	if next != nil {
-		result.Redirect = next.String()
 	}
 	return result, nil
 }
 
-// redirectFrom gets a page, and returns where it sends a browser, or nil.
-func redirectFrom(ctx context.Context, browser *http.Client, address string) (*url.URL, error) {
+// redirectFrom gets a page, and returns where it sends a browser, or "" if
+// nowhere. A redirect that carries an OAuth error is that error.
+func redirectFrom(ctx context.Context, browser *http.Client, address string) (string, error) {
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, address, nil)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	res, err := browser.Do(req)
 	if err != nil {
-		return nil, err
+		return "", err
 	}
 	defer res.Body.Close()
-	switch res.StatusCode / 100 {
-	case 2:
-		return nil, nil
-	case 3:
-		return res.Location()
+	next, err := res.Location()
+	switch {
+	case res.StatusCode == http.StatusOK:
+		return "", nil
+	case res.StatusCode == http.StatusNotFound && req.URL.Query().Has("user_code"):
+		return "", errors.New("the device's code is wrong, or has expired")
+	case err != nil:
+		return "", fmt.Errorf("the server answered with HTTP status %d; open the address in a browser to see why", res.StatusCode)
+	case next.Query().Has("error"):
+		return "", fmt.Errorf("the server refused the request: %s (%s)", next.Query().Get("error_description"), next.Query().Get("error"))
 	}
-	return nil, fmt.Errorf("the server answered with HTTP status %d; open the address in a browser to see why", res.StatusCode)
+	return next.String(), nil
 }

@@ -38,7 +38,7 @@ func fill(f *os.File, content []byte) error {
 
 // ReadFile reads what WriteFile wrote, however an editor has saved it since.
 func ReadFile(path string) (*Identity, error) {
-	text, err := textfile.Read(path)
+	text, err := textfile.ReadASCII(path)
 	if err != nil {
 		return nil, err
 	}

@@ -54,7 +54,7 @@ func TestAnIdentityFileIsPrivateAndNeverOverwritten(t *testing.T) {
 }
 
 func TestAnIdentityFileOutlivesAnEditor(t *testing.T) {
-	for _, content := range resaved(t, sampleFile) {
+	for _, content := range append(resaved(t, sampleFile), "# Zo\xeb, in Windows-1252\n"+sampleFile) {
 		if id, err := ReadFile(fileOf(t, content)); err != nil || id.DID() != sample().DID() {
 			t.Errorf("%q: got %v, %v", content, id, err)
 		}
@@ -66,10 +66,11 @@ var refusedFiles = map[string]string{
 	"# only a comment\n":           "holds no identity",
 	sampleCode:                     "not an identity file",
 	"-----BEGIN PUBLIC KEY-----\n": "not an identity file",
-	strings.Replace(sampleFile, "v1", "v2", 1):   "does not know",
-	strings.Replace(sampleFile, "185", "186", 1): "damaged",
-	sampleFile[:len(sampleFile)-6]:               "damaged",
-	sampleFile + sampleFile:                      "more than one",
+	strings.Replace(sampleFile, "v1", "v2", 1):       "does not know",
+	strings.Replace(sampleFile, "185", "186", 1):     "damaged",
+	sampleFile[:len(sampleFile)-6]:                   "damaged",
+	strings.Replace(sampleFile, "185", "18\xb55", 1): "damaged",
+	sampleFile + sampleFile:                          "more than one",
 }
 
 func TestABadIdentityFileIsExplainedWithoutBeingQuoted(t *testing.T) {

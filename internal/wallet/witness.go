@@ -14,7 +14,7 @@ import (
 // ReadWitness reads the file that the keeper of an external root hands to a
 // member: JSON with leaf_index and siblings, as idp tree witness prints it.
 func ReadWitness(path string) (*merkle.Witness, error) {
-	text, err := textfile.Read(path)
+	text, err := textfile.ReadASCII(path)
 	if err != nil {
 		return nil, err
 	}
