@@ -7,8 +7,11 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/wallet"
 )
+
+const newLinkHint = "ask whoever invited you for a new link"
 
 func init() { register(newJoinCommand) }
 
@@ -57,7 +60,10 @@ func joiningWallet(cmd *cobra.Command, name string) (*wallet.Wallet, error) {
 		return w, err
 	}
 	w.Identity = wallet.Generate()
-	w.ConfirmInvite = func(wallet.Invite) error {
+	w.ConfirmInvite = func(invite wallet.Invite) error {
+		if invite.UsedUp {
+			return hint(problem.Forbidden("invite_used_up", "the invite has been used"), newLinkHint)
+		}
 		path, err := writeIdentity(w.Identity, name)
 		if err == nil {
 			advise(cmd, "Made a new identity in %s.", path)

@@ -172,7 +172,7 @@ func explainWallet(err error) error {
 	case code == "login_expired":
 		return hint(err, "start again from the application")
 	case code == "unknown_invite" || strings.HasPrefix(code, "invite_"):
-		return hint(err, "ask whoever invited you for a new link")
+		return hint(err, newLinkHint)
 	}
 	return err
 }

@@ -37,19 +37,28 @@ func TestKeysMatchTheVectors(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
+	manual, err := os.ReadFile("../../docs/protocol.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	want["recovery_code"] = sampleCode
 	for name, got := range map[string]any{
-		"seed":       hex.EncodeToString(id.seed[:]),
-		"public_key": publicHex(id.SigningKey()),
-		"did":        id.DID(),
-		"member_key": id.MemberKey(issuer, client),
-		"secret":     m.secret,
-		"leaf":       id.Commitment(issuer, client),
-		"site_did":   didOf(id.SiteKey(issuer, client)),
-		"nullifier":  commitment.Nullifier(m.key, commitment.Scope(issuer, client)),
-		"assertion":  assertion,
+		"recovery_code": id.RecoveryCode(),
+		"seed":          hex.EncodeToString(id.seed[:]),
+		"public_key":    publicHex(id.SigningKey()),
+		"did":           id.DID(),
+		"member_key":    id.MemberKey(issuer, client),
+		"secret":        m.secret,
+		"leaf":          id.Commitment(issuer, client),
+		"site_did":      didOf(id.SiteKey(issuer, client)),
+		"nullifier":     commitment.Nullifier(m.key, commitment.Scope(issuer, client)),
+		"assertion":     assertion,
 	} {
 		if fmt.Sprint(got) != want[name] {
 			t.Errorf("%s is %v, want %s", name, got, want[name])
+		}
+		if row := fmt.Sprintf("| `%s` | `%v` |", name, got); name != "assertion" && !strings.Contains(string(manual), row) {
+			t.Errorf("the manual lacks the row %s", row)
 		}
 	}
 }

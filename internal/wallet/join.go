@@ -32,6 +32,8 @@ type Invite struct {
 	ApplicationURL string    `json:"application_url,omitempty"`
 	Purpose        string    `json:"purpose_id"`
 	ExpiresAt      time.Time `json:"expires_at"`
+	// UsedUp leaves the invite good only for those who have joined by it.
+	UsedUp bool `json:"-"`
 }
 
 // Joined is an invite that has been used.
@@ -57,6 +59,7 @@ func (w *Wallet) Join(ctx context.Context, link string) (Joined, error) {
 		Invite
 		Contract string `json:"contract_id"`
 		Base     string `json:"base"`
+		Status   string `json:"status"`
 	}
 	route := "/v1/invites/" + publicHex(key)
 	if err := server.Do(ctx, http.MethodGet, route, nil, &offer); err != nil {
@@ -65,7 +68,7 @@ func (w *Wallet) Join(ctx context.Context, link string) (Joined, error) {
 	if err := CheckIssuer(server.Issuer(), offer.Issuer); err != nil {
 		return Joined{}, err
 	}
-	if w.ConfirmInvite != nil {
+	if offer.UsedUp = offer.Status == "used_up"; w.ConfirmInvite != nil {
 		if err := w.ConfirmInvite(offer.Invite); err != nil {
 			return Joined{}, err
 		}
