@@ -55,7 +55,7 @@ func (c *Client) Issuer() string { return c.issuer }
 
 // Do calls a route that has no method here. path starts with "/" and may have
 // a query. Unless they are nil, in is sent as JSON and the answer is decoded
-// into out.
+// into out. An out that is an [io.Writer] gets the answer as it is, of any size.
 //
 // A refusal is an [*Error]. A change that waits for signatures is a
 // [*PendingError], so that it cannot be mistaken for one that was made.
@@ -69,6 +69,10 @@ func (c *Client) Do(ctx context.Context, method, path string, in, out any) error
 		return withoutQuery(err)
 	}
 	defer res.Body.Close()
+	if w, ok := out.(io.Writer); ok && res.StatusCode == http.StatusOK {
+		_, err := io.Copy(w, res.Body)
+		return err
+	}
 	body, err := io.ReadAll(io.LimitReader(res.Body, maxAnswerSize+1))
 	switch {
 	case err != nil:

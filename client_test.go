@@ -73,6 +73,16 @@ func TestOnlyMustersSuccessIsSuccess(t *testing.T) {
 	}
 }
 
+func TestAWriterGetsASuccessAndNothingElse(t *testing.T) {
+	for status, want := range map[int]string{200: "{}\n{}\n", 202: "", 404: ""} {
+		var got strings.Builder
+		err := clientOf(t, answering(status, "{}\n{}\n")).Do(t.Context(), http.MethodGet, "/v1/export", nil, &got)
+		if got.String() != want || (err == nil) != (status == 200) {
+			t.Errorf("%d: got %q, %v", status, got.String(), err)
+		}
+	}
+}
+
 func TestAnErrorHoldsNoQuery(t *testing.T) {
 	c := clientOf(t, func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
 	if _, err := c.CurrentRoot(t.Context(), "acme", "patients"); err == nil || strings.Contains(err.Error(), "patients") {

@@ -108,5 +108,6 @@ func explain(err error) failure {
 func reportPending(cmd *cobra.Command, pending *muster.PendingError) {
 	_ = output(cmd, pending.Body, "Waiting for signatures; nothing has changed yet.\nProposal: %s\nCan still sign: %s",
 		pending.ProposalID, strings.Join(pending.Missing, ", ")) // the exit status says it too
-	advise(cmd, "hint: stewards approve it in the console, or with idp contract approve %s --sign NAME.key", pending.ProposalID)
+	advise(cmd, "hint: stewards approve it in the console, or with idp contract approve %s --contract %s --sign NAME.key",
+		shellWord(pending.ProposalID), shellWord(pending.ContractID))
 }

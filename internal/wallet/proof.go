@@ -6,7 +6,6 @@ import (
 	"encoding/base64"
 	"encoding/hex"
 	"fmt"
-	"io"
 	"net/http"
 	"net/url"
 	"sync/atomic"
@@ -82,9 +81,9 @@ func (l *login) prover(ctx context.Context) (*zk.Prover, error) {
 	if last := lastProver.Load(); last != nil && last.sha256 == keys.SHA256 {
 		return last.Prover, nil
 	}
-	file, err := l.download(ctx, "/v1/zk/keys/"+zk.Version+"/"+url.PathEscape(keys.SHA256))
-	if err != nil {
-		return nil, fmt.Errorf("fetching the server's zero-knowledge keys: %w", err)
+	var file keyFile
+	if err := l.lookups.Do(ctx, http.MethodGet, "/v1/zk/keys/"+zk.Version+"/"+url.PathEscape(keys.SHA256), nil, &file); err != nil {
+		return nil, err
 	}
 	if sum := sha256.Sum256(file); hex.EncodeToString(sum[:]) != keys.SHA256 {
 		return nil, fmt.Errorf("%w: its key file does not have the hash that it names", ErrCannotProve)
@@ -97,18 +96,13 @@ func (l *login) prover(ctx context.Context) (*zk.Prover, error) {
 	return prover, nil
 }
 
-func (l *login) download(ctx context.Context, path string) ([]byte, error) {
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, l.lookups.Issuer()+path, nil)
-	if err != nil {
-		return nil, err
+// keyFile is a download that fails past the size of any key file.
+type keyFile []byte
+
+func (f *keyFile) Write(b []byte) (int, error) {
+	if len(*f)+len(b) > zk.MaxKeyFileSize {
+		return 0, fmt.Errorf("%w: its key file is larger than %d MiB", ErrCannotProve, zk.MaxKeyFileSize>>20)
 	}
-	res, err := l.cookieless().Do(req)
-	if err != nil {
-		return nil, err
-	}
-	defer res.Body.Close()
-	if res.StatusCode != http.StatusOK {
-		return nil, fmt.Errorf("the server answered with HTTP status %d", res.StatusCode)
-	}
-	return io.ReadAll(io.LimitReader(res.Body, zk.MaxKeyFileSize)) // a longer file fails its hash
+	*f = append(*f, b...)
+	return len(b), nil
 }
