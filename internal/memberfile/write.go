@@ -24,8 +24,10 @@ const (
 )
 
 // Write writes members as they come. In the tables, no cell can become a formula.
+// After an error, w has either nothing or a file that Read refuses.
 func Write(w io.Writer, format Format, members iter.Seq2[Member, error]) error {
-	out := bufio.NewWriter(w) // keeps its first error for Flush
+	watched := &watcher{Writer: w}
+	out := bufio.NewWriter(watched) // keeps its first error for Flush
 	var err error
 	switch format {
 	case CSV, Excel, TSV:
@@ -37,13 +39,25 @@ func Write(w io.Writer, format Format, members iter.Seq2[Member, error]) error {
 	default:
 		return fmt.Errorf("unknown format %q: want csv, excel, tsv, list or json", format)
 	}
-	if err != nil {
+	if err == nil {
+		return out.Flush()
+	}
+	if watched.used {
 		// What has gone out must not pass for the whole group in an import that removes the rest.
 		_, _ = out.WriteString("\n\"the export failed here, and this file is incomplete\n")
 		_ = out.Flush()
-		return err
 	}
-	return out.Flush()
+	return err
+}
+
+type watcher struct {
+	io.Writer
+	used bool
+}
+
+func (w *watcher) Write(p []byte) (int, error) {
+	w.used = true
+	return w.Writer.Write(p)
 }
 
 func writeTable(out *bufio.Writer, format Format, members iter.Seq2[Member, error]) error {

@@ -99,11 +99,13 @@ func FuzzNoCellBecomesAFormula(f *testing.F) {
 
 func TestAFailedExportDoesNotImport(t *testing.T) {
 	for _, format := range []Format{CSV, Excel, TSV, List, JSON} {
-		var out strings.Builder
-		if err := Write(&out, format, each([]Member{alice}, errStorage)); !errors.Is(err, errStorage) {
-			t.Errorf("%s: %v", format, err)
+		for members, cause := range map[int]string{0: "the file is empty", 200: "line 20"} {
+			var out strings.Builder
+			if err := Write(&out, format, each(slices.Repeat([]Member{alice}, members), errStorage)); !errors.Is(err, errStorage) {
+				t.Errorf("%s: %v", format, err)
+			}
+			wantRefusal(t, out.String(), Options{}, cause)
 		}
-		wantRefusal(t, out.String(), Options{}, "line ")
 	}
 }
 

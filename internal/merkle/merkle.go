@@ -52,23 +52,38 @@ func RootOf(leaves []field.Element) field.Element {
 	if len(leaves) > Capacity {
 		panic("merkle: more leaves than slots")
 	}
+	return subtree(leaves, Depth)
+}
+
+// WitnessOf returns the witness of a slot under RootOf(leaves), at the same cost.
+func WitnessOf(leaves []field.Element, index uint32) Witness {
+	w := Witness{Index: index}
+	for height := range Depth {
+		first := min(int(index>>height^1)<<height, len(leaves))
+		w.Siblings[height] = subtree(leaves[first:min(first+1<<height, len(leaves))], height)
+	}
+	return w
+}
+
+// subtree returns the node at a height whose first slots hold leaves.
+func subtree(leaves []field.Element, top int) field.Element {
 	if len(leaves) == 0 {
-		return EmptyRoot()
+		return empty()[top]
 	}
 	nodes := leaves
-	for base := 0; base < Depth; base += tileHeight {
+	for base := 0; base < top; base += tileHeight {
 		chunks := slices.Collect(slices.Chunk(nodes, tileWidth))
 		nodes = make([]field.Element, len(chunks))
-		parallel(len(chunks), func(i int) { nodes[i] = fold(base, chunks[i]) })
+		parallel(len(chunks), func(i int) { nodes[i] = fold(base, min(base+tileHeight, top), chunks[i]) })
 	}
 	return nodes[0]
 }
 
-// fold returns the hash, one tile higher, of up to tileWidth nodes at height base.
-func fold(base int, nodes []field.Element) field.Element {
+// fold returns the node at height top over up to tileWidth nodes at height base.
+func fold(base, top int, nodes []field.Element) field.Element {
 	var row [tileWidth]field.Element
 	n := copy(row[:], nodes)
-	for height := base; height < base+tileHeight; height++ {
+	for height := base; height < top; height++ {
 		if n%2 == 1 {
 			row[n] = empty()[height]
 			n++

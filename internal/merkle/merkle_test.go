@@ -49,6 +49,9 @@ func TestEveryLeafHasAWitnessThatNoOtherCanUse(t *testing.T) {
 			if err != nil || leaf != want || w.Root(leaf) != root {
 				t.Fatalf("slot %d of %d: %v, %v", i, n, leaf, err)
 			}
+			if (i < 5 || i > 254) && merkle.WitnessOf(leaves, uint32(i)) != w {
+				t.Fatalf("slot %d of %d: WitnessOf and Prove differ", i, n)
+			}
 			if w.Root(field.FromText("outsider")) == root {
 				t.Fatalf("slot %d of %d admits an outsider", i, n)
 			}
