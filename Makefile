@@ -33,8 +33,10 @@ demo: prover
 test: prover
 	@$(call run-tests,$(TESTED))
 
-# Other people's OpenID Connect clients against a real server.
-interop: prover
+# Other people's OpenID Connect clients against a real server. Also needs Node.js
+# and Apache with mod_auth_openidc. Go's test cache cannot see the server change from there.
+interop: override TESTFLAGS += -count=1
+interop: test/interop/node_modules
 	@$(call run-tests,test/interop)
 
 # Also needs Node.js.
@@ -48,8 +50,8 @@ lint: $(LINT) node_modules
 $(LINT):
 	GOBIN=$(@D) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
 
-node_modules: package-lock.json
-	npm ci
+node_modules test/interop/node_modules: %node_modules: %package-lock.json
+	cd $(@D) && npm ci --ignore-scripts
 	touch $@
 
 # Whole logins and large groups, and the comparison with Semaphore, which needs Node.js.
