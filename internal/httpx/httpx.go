@@ -132,3 +132,8 @@ func WriteError(w http.ResponseWriter, r *http.Request, err error) {
 		w.WriteHeader(p.Status)
 	}
 }
+
+// WantsPage reports whether a refusal should be a page: a browser is opening something outside the API.
+func WantsPage(r *http.Request) bool {
+	return strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.Contains(r.URL.Path, "/v1/")
+}

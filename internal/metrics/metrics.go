@@ -6,7 +6,6 @@
 package metrics
 
 import (
-	"cmp"
 	"context"
 	"net/http"
 	"strconv"
@@ -16,6 +15,8 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/collectors"
 	"github.com/prometheus/client_golang/prometheus/promhttp"
+
+	"github.com/muster-idp/muster/internal/httpx"
 )
 
 const pingTimeout = 2 * time.Second
@@ -70,10 +71,10 @@ func (m *Metrics) Handler() http.Handler {
 // Middleware measures the routes of a mux.Router.
 func (m *Metrics) Middleware(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		start, answer := time.Now(), &recorder{ResponseWriter: w}
+		start, answer := time.Now(), &httpx.StatusWriter{ResponseWriter: w}
 		next.ServeHTTP(answer, r)
 		route, method := routeLabel(r), methodLabel(r)
-		m.requests.WithLabelValues(route, method, strconv.Itoa(cmp.Or(answer.status, http.StatusOK))).Inc()
+		m.requests.WithLabelValues(route, method, strconv.Itoa(answer.Status())).Inc()
 		m.durations.WithLabelValues(route, method).Observe(time.Since(start).Seconds())
 	})
 }
@@ -94,16 +95,3 @@ func methodLabel(r *http.Request) string {
 	}
 	return "other"
 }
-
-type recorder struct {
-	http.ResponseWriter
-	status int
-}
-
-func (r *recorder) WriteHeader(status int) {
-	r.status = status
-	r.ResponseWriter.WriteHeader(status)
-}
-
-// Unwrap lets an http.ResponseController reach the connection.
-func (r *recorder) Unwrap() http.ResponseWriter { return r.ResponseWriter }

@@ -10,6 +10,9 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 )
 
 // Error is a refusal.
@@ -72,4 +75,13 @@ func As(err error) (*Error, bool) { return errors.AsType[*Error](err) }
 func Is(err error, code string) bool {
 	p, ok := As(err)
 	return ok && p.Code == code
+}
+
+// Sentence returns the description as a page shows it. A parameter's name keeps its case.
+func (e *Error) Sentence() string {
+	first, size := utf8.DecodeRuneInString(e.Description)
+	if word, _, _ := strings.Cut(e.Description, " "); !strings.Contains(word, "_") {
+		first = unicode.ToUpper(first)
+	}
+	return string(first) + e.Description[size:] + "."
 }

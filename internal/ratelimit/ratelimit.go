@@ -7,7 +7,6 @@ import (
 	"net/http"
 	"net/netip"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/muster-idp/muster/internal/cache"
@@ -84,8 +83,7 @@ func (l *Limiter) Refuse(w http.ResponseWriter, r *http.Request, err error) {
 			w.Header().Set("Retry-After", strconv.Itoa(seconds))
 		}
 	}
-	wantsPage := strings.Contains(r.Header.Get("Accept"), "text/html") && !strings.Contains(r.URL.Path, "/v1/")
-	if wantsPage && l.options.Page != nil {
+	if httpx.WantsPage(r) && l.options.Page != nil {
 		l.options.Page(w, httpx.Public(r.Context(), err))
 		return
 	}
