@@ -27,9 +27,9 @@ var (
 	mostlyHex  = regexp.MustCompile(`[[:xdigit:]]{16}|^did:`)
 )
 
-// invisible reports spaces, and the marks that come along with text copied from a page.
+// invisible reports spaces, padding, and the marks that come along with text copied from a page.
 func invisible(r rune) bool {
-	return unicode.IsSpace(r) || r > unicode.MaxLatin1 && r <= 0xffff && unicode.Is(unicode.Cf, r)
+	return r == 0 || unicode.IsSpace(r) || r > unicode.MaxLatin1 && r <= 0xffff && unicode.Is(unicode.Cf, r)
 }
 
 func blank(cell string) bool { return strings.TrimFunc(cell, invisible) == "" }
@@ -75,15 +75,17 @@ func parseLeaf(cell string) (field.Element, error) {
 		err = fmt.Errorf("the commitment is cut off, or has lost its leading zeros: it has %d of %d hex digits", len(cutOff.FindStringSubmatch(cell)[2]), leafDigits)
 	case strings.HasPrefix(cell, "did:"):
 		err = errors.New("this is a DID; a group enrols the commitment that the person's wallet shows")
+	case !isASCII(cell):
+		err = errors.New("this is not a commitment: it has a character outside 0-9 and a-f")
 	case err != nil:
 		err = fmt.Errorf("this is not a commitment: %w", err)
 	}
 	return leaf, err
 }
 
-// tidy gives text the one form it has however it was saved: trimmed, on one line, with composed accents.
+// tidy gives text the one form it has however it was saved: trimmed, on one line, with plain spaces and composed accents.
 func tidy(text string) string {
-	text = strings.TrimFunc(text, invisible)
+	text = strings.ReplaceAll(strings.TrimFunc(text, invisible), "\u00a0", " ")
 	if strings.ContainsAny(text, "\t\r\n") {
 		text = strings.Join(strings.Fields(text), " ")
 	}

@@ -13,6 +13,9 @@ import (
 // jsonStart tells JSON from a title in brackets.
 var jsonStart = regexp.MustCompile(`^\s*(\[\s*(["{\[\]]|\d[\d.eE+]*\s*(,|\]\s*$)|$)|\{\s*(["}]|$))`)
 
+// wrappedJSON finds JSON under a comment or a Markdown fence.
+var wrappedJSON = regexp.MustCompile("^\\s*((```|//|/\\*|#).*\\s+)+(\\[\\s*[\"{]|\\{\\s*\")")
+
 // listKeys are the keys under which an object may hold the list.
 var listKeys = []string{"members", "leaves", "leafcommitments", "commitments"}
 

@@ -156,6 +156,8 @@ func (r *reader) parse(text *decoder, src io.Reader) error {
 		return err
 	case jsonStart.Match(start):
 		return r.readJSON(in)
+	case wrappedJSON.Match(start):
+		return faultf(1, "there is a comment or a ``` line before the JSON; keep only the JSON")
 	}
 	return r.readTable(in, start)
 }

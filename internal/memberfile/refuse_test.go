@@ -45,6 +45,11 @@ func TestADamagedValueIsRefusedWithItsLineAndCause(t *testing.T) {
 }
 
 var faultyFiles = map[string]string{
+	"Al,<A>\nBob,\n":                         "line 2: the commitment is missing",
+	"Bob,\nAl,<A>\n":                         "line 1: no column is headed",
+	"// staff\n[\"<A>\"]":                    "line 1: there is a comment",
+	"```json\n{\"leaves\":[]}\n```":          "keep only the JSON",
+	"<A>\n<CUT>é\n":                          "line 2: this is not a commitment: it has a character outside",
 	"":                                       "the file is empty",
 	"name,email\nBob,b@example.com\n":        "the file has no commitments",
 	"PK\x03\x04\x00":                         "save the sheet as CSV",
@@ -57,7 +62,7 @@ var faultyFiles = map[string]string{
 	"leaf,Name,Full name\n<A>,a,b\n":         `line 1: the columns "Name" and "Full name" could both be the name`,
 	"hash,name\n<A>,Al\n":                    "line 1: no column is headed leaf_commitment",
 	"<A>,<B>\n":                              "line 1: no column is headed leaf_commitment",
-	"<A>\n<B>\tBob\n":                        "line 2: a list with no header has one commitment on a line",
+	"<A>\n<B>\tBob\n":                        "line 2: the other lines have a commitment and nothing else",
 	"<A>\nTotal\n":                           "line 2: this is not a commitment",
 	"leaf,name\n<A>,Smith, Al\n":             "line 2: the row has 3 cells and the header 2",
 	"leaf,name\n<A>,\"Al\n":                  "line 2: a quote",

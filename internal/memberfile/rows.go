@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"errors"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 )
@@ -31,9 +32,14 @@ func (r row) width() int {
 	return n
 }
 
-// isComment reports a line that starts with #, unless that is just the text of a member's first cell.
+var fence = regexp.MustCompile("^```[a-z]*$")
+
+// isComment reports a Markdown fence, or a line that starts with # unless that is just a member's first cell.
 func (r row) isComment() bool {
 	first := strings.TrimFunc(r.cells[0], invisible)
+	if fence.MatchString(first) {
+		return r.width() == 1
+	}
 	return strings.HasPrefix(first, "#") && !sheetError.MatchString(first) && !slices.ContainsFunc(r.cells[1:], isValue)
 }
 

@@ -138,26 +138,32 @@ func (r *reader) takeRow(next, header row, c columns) error {
 	return r.add(next.line, cell, m)
 }
 
-// readList reads a table with no header, which can only be one column of leaves.
+// readList reads a table with no header. Nothing says what its other columns are, so it gives only leaves.
 func (r *reader) readList(s *splitter, l layout) error {
 	if r.Column != "" {
 		return r.noLeafColumn(0)
 	}
 	begun, title := false, 0
+	column, wide := slices.IndexFunc(l.first.cells, isLeaf), len(filled(l.first.cells)) > 1
+	if wide {
+		r.note("with no header, only the commitments in column %d are read", column+1)
+	}
 	err := s.each(func(next row) error {
 		if begun = begun || slices.ContainsFunc(next.cells, isValue); !begun {
 			title = next.line
 			return nil
 		}
-		filled := slices.DeleteFunc(next.cells, blank)
-		if len(filled) == 1 {
-			return r.add(next.line, filled[0], Member{})
+		cells := filled(next.cells)
+		switch {
+		case !wide && len(cells) == 1:
+			return r.add(next.line, cells[0], Member{})
+		case !wide:
+			r.refuse(faultf(next.line, "the other lines have a commitment and nothing else, and this one has %d values", len(cells)))
+			return nil
+		case title > 0 || slices.ContainsFunc(cells, func(cell string) bool { return cell != next.cell(column) && isLeaf(cell) }):
+			return r.noLeafColumn(cmp.Or(title, next.line)) // the title may be a header, and its columns wanted
 		}
-		if next.line <= l.first.line {
-			return r.noLeafColumn(cmp.Or(title, next.line))
-		}
-		r.refuse(faultf(next.line, "a list with no header has one commitment on a line, and nothing else"))
-		return nil
+		return r.add(next.line, next.cell(column), Member{})
 	})
 	switch {
 	case err == nil && !begun && title > 0:
@@ -169,3 +175,5 @@ func (r *reader) readList(s *splitter, l layout) error {
 	}
 	return err
 }
+
+func filled(cells []string) []string { return slices.DeleteFunc(slices.Clone(cells), blank) }

@@ -61,7 +61,7 @@ func (w *watcher) Write(p []byte) (int, error) {
 }
 
 func writeTable(out *bufio.Writer, format Format, members iter.Seq2[Member, error]) error {
-	table := csv.NewWriter(out)
+	table := csv.NewWriter(struct{ io.Writer }{out}) // given out itself, its Flush would flush out
 	defer table.Flush()
 	if format == TSV {
 		table.Comma = '\t'
