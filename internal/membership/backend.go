@@ -1,0 +1,82 @@
+package membership
+
+import (
+	"context"
+	"crypto/ed25519"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// CodeNoContract is the refusal's code for a client that has no contract.
+const CodeNoContract = "unknown_contract"
+
+// MinAPIKeyLength keeps a key from being guessed from the public key that the log shows.
+const MinAPIKeyLength = 32
+
+// A Backend is a client's own server, for the length of one request.
+type Backend struct {
+	ClientID string
+	Key      ed25519.PrivateKey // derived from the API key, and never stored
+}
+
+var errAPIKey = problem.Unauthorized("invalid_api_key", "this API key is not valid")
+
+// Authenticate returns the backend whose contract has this API key's public key at BackendPath.
+func (s *Service) Authenticate(ctx context.Context, apiKey string) (Backend, error) {
+	if len(apiKey) < MinAPIKeyLength {
+		return Backend{}, errAPIKey
+	}
+	b := Backend{Key: contract.BackendKey(apiKey)}
+	public := contract.KeyOf(b.Key)
+	if _, err := found(s.opts.DB.QueryRow(ctx, `SELECT client FROM membership_contracts WHERE backend = $1`, public[:]).Scan(&b.ClientID)); err != nil {
+		return Backend{}, err
+	}
+	if _, err := s.opts.Clients.Get(ctx, b.ClientID); problem.Is(err, client.CodeUnknown) {
+		return Backend{}, errAPIKey
+	} else if err != nil {
+		return Backend{}, err
+	}
+	return b, nil
+}
+
+// ContractOf returns the contract that governs a client's groups, or the refusal unknown_contract.
+func (s *Service) ContractOf(ctx context.Context, clientID string) (contract.ID, error) {
+	return contractOf(ctx, s.opts.DB, clientID)
+}
+
+func contractOf(ctx context.Context, q db.Querier, clientID string) (contract.ID, error) {
+	id, _, err := binding(ctx, q, clientID)
+	return id, err
+}
+
+func binding(ctx context.Context, q db.Querier, clientID string) (id contract.ID, backend *rules.Key, err error) {
+	var key []byte
+	var ok bool
+	if client.ValidID(clientID) {
+		ok, err = found(q.QueryRow(ctx, `SELECT contract, backend FROM membership_contracts WHERE client = $1`, clientID).Scan(&id, &key))
+	}
+	if err == nil && !ok {
+		err = problem.NotFound(CodeNoContract, "client %.64q has no contract; it gets one with its first API key or steward", clientID)
+	}
+	return id, optionalKey(key), err
+}
+
+// A KeyRotation replaces a client's API key. The old one works until the commit lands, and no longer.
+type KeyRotation struct {
+	APIKey string
+}
+
+func (c KeyRotation) draft(ctx context.Context, d *desk) ([]contract.Action, error) {
+	if len(c.APIKey) < MinAPIKeyLength {
+		return nil, problem.Invalid("invalid_request", "an API key needs %d characters or more", MinAPIKeyLength)
+	}
+	key := contract.KeyOf(contract.BackendKey(c.APIKey))
+	if _, present, err := binding(ctx, d.q, d.client); err != nil || present != nil && *present == key {
+		return nil, err
+	}
+	return []contract.Action{postKey(BackendPath, key)}, nil
+}

@@ -1,0 +1,131 @@
+package membership
+
+import (
+	"context"
+	"net/http"
+	"runtime"
+	"sync/atomic"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+const (
+	// cachedBuckets of a million-leaf group make 12 MB.
+	cachedBuckets = 64
+
+	// MaxPendingBuckets is how many requests may wait for a bucket to be built. One more is refused with a 503.
+	MaxPendingBuckets = 256
+)
+
+// A Bucket holds the witnesses of every leaf of a root that is Number modulo Buckets.
+type Bucket struct {
+	RootID    string        `json:"root_id"`
+	RootHash  field.Element `json:"root_hash"`
+	LeafCount int           `json:"leaf_count"`
+	Buckets   int           `json:"buckets"`
+	Number    int           `json:"bucket"`
+	merkle.Bucket
+}
+
+type bucketKey struct {
+	root   field.Element
+	number int
+}
+
+// bucketCache bounds what strangers can make the server do. A bucket reads a
+// tile for almost every leaf in it, so at most half the cores build them.
+type bucketCache struct {
+	built    *lru.Cache[bucketKey, merkle.Bucket]
+	builders chan struct{}
+	pending  atomic.Int64
+}
+
+func newBucketCache() *bucketCache {
+	built, _ := lru.New[bucketKey, merkle.Bucket](cachedBuckets) // fails only for a size below 1
+	return &bucketCache{built: built, builders: make(chan struct{}, max(runtime.GOMAXPROCS(0)/2, 1))}
+}
+
+func (c *bucketCache) inTurn(ctx context.Context, build func() error) error {
+	defer c.pending.Add(-1)
+	if c.pending.Add(1) > MaxPendingBuckets {
+		return problem.New(http.StatusServiceUnavailable, "temporarily_unavailable", "too many buckets are being asked for; try again shortly")
+	}
+	select {
+	case c.builders <- struct{}{}:
+		defer func() { <-c.builders }()
+		return build()
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
+
+// Bucket returns one bucket of a group's current root. The number is taken modulo
+// the count of buckets, which may have fallen since the caller saw a root.
+func (s *Service) Bucket(ctx context.Context, name Group, number int) (Bucket, error) {
+	if number < 0 {
+		return Bucket{}, problem.Invalid("invalid_request", "bucket cannot be negative")
+	}
+	b, g, err := s.cachedBucket(ctx, s.reader(name.Client), name, number)
+	if g == nil {
+		return b, err
+	}
+	err = s.buckets.inTurn(ctx, func() error {
+		return s.opts.DB.Read(ctx, func(q db.Querier) (err error) {
+			store := s.storeOn(q, name.Client)
+			if b, g, err = s.cachedBucket(ctx, store, name, number); g == nil {
+				return err
+			}
+			if b.Bucket, err = store.bucket(ctx, g, b.Number, b.Buckets); err == nil {
+				s.buckets.built.Add(bucketKey{b.RootHash, b.Number}, b.Bucket)
+			}
+			return err
+		})
+	})
+	return b, err
+}
+
+// cachedBucket returns a group only if the bucket's witnesses have yet to be built from it.
+func (s *Service) cachedBucket(ctx context.Context, store *sqlStore, name Group, number int) (Bucket, *group, error) {
+	g, err := store.group(ctx, name.Purpose)
+	switch {
+	case err != nil:
+		return Bucket{}, nil, err
+	case !g.hasRoot():
+		return Bucket{}, nil, errNoRoot(name)
+	case g.root.External:
+		return Bucket{}, nil, errNotHosted
+	}
+	n := merkle.Buckets(g.root.LeafCount)
+	b := Bucket{RootID: g.root.ID, RootHash: g.root.Hash, LeafCount: g.root.LeafCount, Buckets: n, Number: number % n}
+	var cached bool
+	if b.Bucket, cached = s.buckets.built.Get(bucketKey{b.RootHash, b.Number}); cached {
+		return b, nil, nil
+	}
+	return b, g, nil
+}
+
+func (s *sqlStore) bucket(ctx context.Context, g *group, number, n int) (merkle.Bucket, error) {
+	first, last := bucketTags(number, n)
+	var slots []uint32
+	// "id + 0" keeps the planner on the index of tags.
+	err := db.Each(ctx, s.q, `SELECT slot FROM membership_members WHERE grp = $1 AND tag BETWEEN $2 AND $3 AND id + 0 <= $4 LIMIT $5`,
+		[]any{g.num, first, last, g.rowID(g.published), MaxBucketLeaves + 1}, func(row db.Row) error {
+			var slot uint32
+			err := row.Scan(&slot)
+			slots = append(slots, slot)
+			return err
+		})
+	if err != nil {
+		return merkle.Bucket{}, err
+	}
+	if len(slots) > MaxBucketLeaves {
+		return merkle.Bucket{}, problem.Conflict("bucket_too_large",
+			"more than %d leaves share this bucket, so they are not hashes; the group's owner must remove them", MaxBucketLeaves)
+	}
+	return merkle.ProveMany(s.passingTiles(ctx, g), g.root.Hash, slots)
+}

@@ -1,0 +1,133 @@
+package membership
+
+import (
+	"context"
+	"time"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// A Change is something to ask of a client's contract: an Enrolment, Removal,
+// Publication, Invitation, Revocation, PolicyChange or KeyRotation.
+type Change interface {
+	// draft returns the actions that make the change, or none if it is made already.
+	draft(ctx context.Context, d *desk) ([]contract.Action, error)
+}
+
+// A desk is where a change is drafted, with its client's contract locked.
+type desk struct {
+	*sqlStore
+	session *contract.Session
+	now     time.Time
+
+	// What a draft leaves for the receipt.
+	purpose string
+	leaves  []field.Element
+	changed int
+	invited *rules.Key
+}
+
+func (s *Service) atDesk(ctx context.Context, clientID string, fn func(context.Context, *desk) error) error {
+	return s.opts.DB.Write(ctx, func(tx *db.Tx) error {
+		id, err := contractOf(ctx, tx, clientID)
+		if err != nil {
+			return err
+		}
+		session, err := s.contracts.Lock(ctx, tx, id)
+		if err != nil {
+			return err
+		}
+		d := &desk{sqlStore: s.storeOn(tx, clientID), session: session, now: s.opts.Now()}
+		return fn(context.WithValue(ctx, draftKey{}, d.sqlStore), d)
+	})
+}
+
+// open returns the group that the change is about.
+func (d *desk) open(ctx context.Context, purpose string) (*group, error) {
+	d.purpose = purpose
+	return d.group(ctx, purpose)
+}
+
+// A Draft is a change as a commit that someone has yet to sign.
+type Draft struct {
+	Head    contract.Head
+	Actions []contract.Action // none if nothing would change
+}
+
+// Draft returns the commit that would make a change. The profiles in it are kept
+// for as long as a proposal can wait. Nothing else is stored.
+func (s *Service) Draft(ctx context.Context, clientID string, change Change) (draft Draft, err error) {
+	err = s.atDesk(ctx, clientID, func(ctx context.Context, d *desk) (err error) {
+		draft.Head = d.session.Head()
+		if draft.Actions, err = change.draft(ctx, d); err != nil {
+			return err
+		}
+		return d.stageUnclaimed(ctx)
+	})
+	return draft, err
+}
+
+// A Receipt says what became of a change.
+type Receipt struct {
+	// Proposal is set if the contract wants more signatures. Nothing has changed then, and the other fields are zero.
+	Proposal *contract.Proposal
+
+	CommitID contract.ID // the contract's head, which is an earlier commit if there was nothing to do
+	Changed  int         // how many leaves were enrolled, removed or given another profile
+	Group    GroupInfo   // afterwards
+	Slots    []uint32    // of an Enrolment's leaves
+	Invite   *Invite     // of an Invitation
+}
+
+// Apply makes a change as a commit signed by the backend's key, or proposes it.
+func (s *Service) Apply(ctx context.Context, by Backend, change Change) (Receipt, error) {
+	var receipt Receipt
+	err := s.atDesk(ctx, by.ClientID, func(ctx context.Context, d *desk) error {
+		actions, err := change.draft(ctx, d)
+		if err != nil {
+			return err
+		}
+		if len(actions) > 0 {
+			outcome, err := d.session.Act(ctx, by.Key, actions)
+			if err != nil {
+				return err
+			}
+			receipt.Proposal = outcome.Proposal
+		}
+		if err := d.stageUnclaimed(ctx); err != nil || receipt.Proposal != nil {
+			return err
+		}
+		receipt, err = d.receipt(ctx)
+		return err
+	})
+	if err != nil {
+		return Receipt{}, err
+	}
+	return receipt, nil
+}
+
+func (d *desk) receipt(ctx context.Context) (Receipt, error) {
+	r := Receipt{CommitID: d.session.Head().Base, Changed: d.changed}
+	if d.purpose == "" {
+		return r, nil
+	}
+	g, err := d.group(ctx, d.purpose)
+	if err != nil {
+		return Receipt{}, err
+	}
+	if d.invited != nil {
+		if r.Invite, err = d.invite(ctx, *d.invited); err != nil {
+			return Receipt{}, err
+		}
+		r.Invite.Status = r.Invite.statusAt(d.now)
+	}
+	members, err := d.find(ctx, g, d.leaves)
+	for _, m := range members {
+		r.Slots = append(r.Slots, m.slot)
+	}
+	r.Group = g.info()
+	return r, err
+}

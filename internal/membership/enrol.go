@@ -1,0 +1,205 @@
+package membership
+
+import (
+	"context"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// An Enrolment adds leaves to a group, or changes their profiles.
+type Enrolment struct {
+	Purpose string
+	Leaves  []field.Element
+
+	// Profiles is empty, or has one for each leaf. nil keeps the profile that a
+	// leaf has, and an empty one takes it away.
+	Profiles []*Profile
+
+	Publish bool // with a root of the enrolled leaves, which gives the one before its grace
+}
+
+func checkBatch(leaves []field.Element) error {
+	switch {
+	case len(leaves) == 0:
+		return problem.Invalid("invalid_request", "there is no leaf_commitment")
+	case len(leaves) > MaxBatch:
+		return problem.TooLarge("one call takes at most %d leaves", MaxBatch)
+	case slices.ContainsFunc(leaves, field.Element.IsZero):
+		return problem.Invalid("invalid_leaf", "leaf_commitment: %v", field.ErrZero)
+	}
+	return nil
+}
+
+// wanted returns the profile that each leaf is to have, for those that were given one.
+func (c Enrolment) wanted() (map[field.Element]Profile, error) {
+	if len(c.Profiles) > 0 && len(c.Profiles) != len(c.Leaves) {
+		return nil, problem.Invalid("invalid_profile", "there are %d profiles for %d leaves; give one for each, or null", len(c.Profiles), len(c.Leaves))
+	}
+	wanted := make(map[field.Element]Profile, len(c.Profiles))
+	for i, given := range c.Profiles {
+		if given == nil {
+			continue
+		}
+		p, err := given.Normalize()
+		if earlier, twice := wanted[c.Leaves[i]]; err == nil && twice && earlier != p {
+			err = problem.Invalid("invalid_profile", "the same leaf came earlier with another profile")
+		}
+		if err != nil {
+			return nil, AtItem(err, i, len(c.Leaves))
+		}
+		wanted[c.Leaves[i]] = p
+	}
+	return wanted, nil
+}
+
+// AtItem adds to a refusal which of n items it is about, if there are several.
+func AtItem(err error, i, n int) error {
+	p, ok := problem.As(err)
+	if !ok || n == 1 {
+		return err
+	}
+	return problem.New(p.Status, p.Code, "item %d: %s", i+1, p.Description).With("item", i+1)
+}
+
+func (c Enrolment) draft(ctx context.Context, d *desk) ([]contract.Action, error) {
+	if err := checkBatch(c.Leaves); err != nil {
+		return nil, err
+	}
+	wanted, err := c.wanted()
+	if err != nil {
+		return nil, err
+	}
+	g, err := d.open(ctx, c.Purpose)
+	if err != nil {
+		return nil, err
+	}
+	d.leaves = c.Leaves
+	leaves := distinct(c.Leaves)
+	members, err := d.find(ctx, g, leaves)
+	if err != nil {
+		return nil, err
+	}
+	hashes, err := d.profileHashes(ctx, g, leaves, members, wanted)
+	if err != nil {
+		return nil, err
+	}
+	var actions []contract.Action
+	for i, m := range members {
+		if !m.enrolled() || m.profileHash != hashes[i] {
+			actions = append(actions, contract.Post(leafPath(g.Purpose, leaves[i]), (&memberValue{hashes[i]}).encode()))
+		}
+	}
+	return d.andPublish(g, actions, c.Publish)
+}
+
+// profileHashes returns the hash that each leaf is to have. A profile that a leaf
+// has, or waits for, keeps its salt: so a call that is repeated changes nothing,
+// or finds its own proposal.
+func (d *desk) profileHashes(ctx context.Context, g *group, leaves []field.Element, members []member, wanted map[field.Element]Profile) ([]string, error) {
+	var named, renamed []field.Element
+	for i, leaf := range leaves {
+		if wanted[leaf] != (Profile{}) {
+			if named = append(named, leaf); members[i].profileHash != "" {
+				renamed = append(renamed, leaf)
+			}
+		}
+	}
+	present, err := d.lookup(ctx, g, renamed)
+	if err != nil {
+		return nil, err
+	}
+	staged, err := d.stagedFor(ctx, g.Purpose, named)
+	if err != nil {
+		return nil, err
+	}
+	hashes := make([]string, len(leaves))
+	for i, leaf := range leaves {
+		switch p, given := wanted[leaf]; {
+		case given && p == Profile{}:
+		case !given || p == present[leaf].Profile:
+			hashes[i] = members[i].profileHash
+		default:
+			held := &stagedProfile{salted: p.salt(), purpose: g.Purpose, subject: leaf.Bytes(), expires: d.now.Add(stagedAge)}
+			if j := slices.IndexFunc(staged[leaf], func(s saltedProfile) bool { return s.profile() == p }); j >= 0 {
+				held.salted, held.stored = staged[leaf][j], true
+			}
+			hashes[i] = d.hold(held)
+		}
+	}
+	return hashes, nil
+}
+
+func distinct(leaves []field.Element) []field.Element {
+	seen := make(map[field.Element]bool, len(leaves))
+	return slices.DeleteFunc(slices.Clone(leaves), func(leaf field.Element) bool {
+		repeat := seen[leaf]
+		seen[leaf] = true
+		return repeat
+	})
+}
+
+func (d *desk) andPublish(g *group, actions []contract.Action, publish bool) ([]contract.Action, error) {
+	d.changed = len(actions)
+	switch {
+	case publish && g.root.External:
+		return nil, errStaysExternal
+	case publish && (len(actions) > 0 || g.pending()):
+		actions = append(actions, gracefulRoot(g.Purpose))
+	}
+	return actions, nil
+}
+
+func gracefulRoot(purpose string) contract.Action {
+	return contract.Post(rootPath(purpose), encodeValue(rootValue{Grace: true}))
+}
+
+// A Removal takes leaves out of a group, from its next root on.
+type Removal struct {
+	Purpose string
+	Leaves  []field.Element
+	Publish bool
+}
+
+func (c Removal) draft(ctx context.Context, d *desk) ([]contract.Action, error) {
+	if err := checkBatch(c.Leaves); err != nil {
+		return nil, err
+	}
+	g, err := d.open(ctx, c.Purpose)
+	if err != nil {
+		return nil, err
+	}
+	members, err := d.find(ctx, g, c.Leaves)
+	if err != nil {
+		return nil, err
+	}
+	var removed []field.Element
+	for i, m := range members {
+		if m.enrolled() {
+			removed = append(removed, m.leaf)
+		} else if m.serial == 0 {
+			if err := d.checkDeparted(ctx, g, c.Leaves[i]); err != nil {
+				return nil, AtItem(err, i, len(members))
+			}
+		}
+	}
+	var actions []contract.Action
+	for _, leaf := range distinct(removed) {
+		actions = append(actions, contract.Delete(leafPath(g.Purpose, leaf)))
+	}
+	return d.andPublish(g, actions, c.Publish)
+}
+
+// checkDeparted tells a repeat from a mistyped leaf or purpose, where success would leave someone in.
+func (d *desk) checkDeparted(ctx context.Context, g *group, leaf field.Element) error {
+	if g.num == 0 {
+		return errUnknownGroup(g.Group)
+	}
+	departed, err := d.departed(ctx, g, leaf)
+	if err == nil && !departed {
+		return problem.NotFound(codeNotAMember, "this leaf has never been enrolled in %q", g.Purpose)
+	}
+	return err
+}

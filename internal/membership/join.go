@@ -1,0 +1,120 @@
+package membership
+
+import (
+	"context"
+	"time"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// An Offer is what a wallet needs to show an invite and to use it. It leaves the
+// profile out, because the invite's public key is no secret.
+type Offer struct {
+	Issuer string `json:"issuer"`
+	Group
+	ClientName     string      `json:"client_name"`
+	ApplicationURL string      `json:"application_url,omitempty"`
+	Contract       contract.ID `json:"contract_id"`
+	Base           contract.ID `json:"base"`
+	ExpiresAt      time.Time   `json:"expires_at"`
+	Status         string      `json:"status"` // InviteOpen or InviteUsedUp
+}
+
+// usable returns an invite that is open, or that whoever used it up may send again.
+func (s *Service) usable(ctx context.Context, key rules.Key) (Invite, error) {
+	inv, err := s.Invite(ctx, key)
+	if err == nil && inv.Status != InviteUsedUp {
+		err = errInvite[inv.Status]
+	}
+	return inv, err
+}
+
+// Offer describes an invite to whoever knows its key.
+func (s *Service) Offer(ctx context.Context, key rules.Key) (Offer, error) {
+	inv, err := s.usable(ctx, key)
+	if err != nil {
+		return Offer{}, err
+	}
+	c, err := s.opts.Clients.Get(ctx, inv.Client)
+	if err != nil {
+		return Offer{}, err
+	}
+	id, err := s.ContractOf(ctx, inv.Client)
+	if err != nil {
+		return Offer{}, err
+	}
+	summary, err := s.contracts.Summary(ctx, id)
+	return Offer{Issuer: s.opts.Issuer, Group: inv.Group, ClientName: c.Name, ApplicationURL: c.HomeURL(),
+		Contract: id, Base: summary.Head, ExpiresAt: inv.ExpiresAt, Status: inv.Status}, err
+}
+
+// Joined says where an invite has put a leaf.
+type Joined struct {
+	Group
+	Slot      uint32      `json:"leaf_index"`
+	Published bool        `json:"published"` // whether the leaf is in the current root
+	CommitID  contract.ID `json:"commit_id"`
+}
+
+// Join lands a commit that enrols one leaf and is signed by an invite's key. A leaf
+// that is enrolled already uses nothing, so a person can open their link twice.
+func (s *Service) Join(ctx context.Context, key rules.Key, c *contract.Commit) (joined Joined, err error) {
+	// Checked before the contract is locked, so that strangers cannot hold up its writers.
+	inv, err := s.usable(ctx, key)
+	if err != nil {
+		return Joined{}, err
+	}
+	leaf, err := invitedLeaf(inv, c)
+	if err != nil {
+		return Joined{}, err
+	}
+	if _, err := s.opts.Clients.Get(ctx, inv.Client); err != nil {
+		return Joined{}, err
+	}
+	err = s.atDesk(ctx, inv.Client, func(ctx context.Context, d *desk) error {
+		var enrolled bool
+		if joined, enrolled, err = d.place(ctx, inv.Purpose, leaf); err != nil || enrolled {
+			return err
+		}
+		current, err := d.invite(ctx, key)
+		if err != nil {
+			return err
+		}
+		if err := errInvite[current.statusAt(d.now)]; err != nil {
+			return err
+		}
+		if _, err := d.session.Land(ctx, c); err != nil {
+			return err
+		}
+		joined, _, err = d.place(ctx, inv.Purpose, leaf)
+		return err
+	})
+	return joined, err
+}
+
+func invitedLeaf(inv Invite, c *contract.Commit) (field.Element, error) {
+	if !c.SignedBy(inv.Key) || len(c.Signatures()) != 1 {
+		return field.Element{}, problem.Forbidden("invalid_signature", "the commit must be signed by the invite's key, and by no other")
+	}
+	a, err := readAct(c.Body[0])
+	if err != nil {
+		return field.Element{}, err
+	}
+	if len(c.Body) != 1 || a.folder != folderEnrolled || a.purpose != inv.Purpose || a.deletes || a.member != (memberValue{}) {
+		return field.Element{}, problem.Forbidden("outside_invite", "this invite can only post {} for one leaf under %s", enrolledPath(inv.Purpose))
+	}
+	return a.leaf, nil
+}
+
+func (d *desk) place(ctx context.Context, purpose string, leaf field.Element) (Joined, bool, error) {
+	g, err := d.group(ctx, purpose)
+	if err != nil {
+		return Joined{}, false, err
+	}
+	members, err := d.find(ctx, g, []field.Element{leaf})
+	m := members[0]
+	return Joined{Group: g.Group, Slot: m.slot, Published: m.serial <= g.published, CommitID: d.session.Head().Base}, m.enrolled(), err
+}

@@ -1,0 +1,159 @@
+package membership
+
+import (
+	"encoding/json"
+	"errors"
+	"strings"
+
+	strict "github.com/go-json-experiment/json"
+	"github.com/go-json-experiment/json/jsontext"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// The folders of a contract that stand for groups.
+const (
+	folderEnrolled = "enrolled"
+	folderInvites  = "invites"
+	folderRoots    = "roots"
+	folderPolicy   = "policy"
+)
+
+func pathOf(segments ...string) rules.Path { return rules.MustPath("/" + strings.Join(segments, "/")) }
+
+func enrolledPath(purpose string) rules.Path { return pathOf(folderEnrolled, purpose) }
+func rootPath(purpose string) rules.Path     { return pathOf(folderRoots, purpose) }
+func policyPath(purpose string) rules.Path   { return pathOf(folderPolicy, purpose+".json") }
+
+func leafPath(purpose string, leaf field.Element) rules.Path {
+	return pathOf(folderEnrolled, purpose, leaf.String())
+}
+
+func invitePath(purpose string, key rules.Key) rules.Path {
+	return pathOf(folderInvites, purpose, key.String())
+}
+
+// An act is an action on a group, read from its path and value.
+type act struct {
+	folder  string // empty for an action that is not on a group
+	purpose string
+	deletes bool
+
+	leaf   field.Element // under /enrolled
+	member memberValue
+	key    rules.Key // under /invites
+	invite inviteValue
+	root   rootValue
+	policy Policy
+}
+
+// shapes are the only paths that can be written in each folder. A folder cannot
+// be written whole, so no action does more than it spells out.
+var shapes = map[string]string{
+	folderEnrolled: "/enrolled/{purpose}/{leaf}",
+	folderInvites:  "/invites/{purpose}/{key}",
+	folderRoots:    "/roots/{purpose}",
+	folderPolicy:   "/policy/{purpose}.json",
+}
+
+// readAct accepts one spelling of each leaf and key, so that no two paths mean the same.
+func readAct(action contract.Action) (act, error) {
+	if action.Path.IsZero() {
+		return act{}, nil
+	}
+	segments := strings.Split(action.Path.String()[1:], "/")
+	shape, ours := shapes[segments[0]]
+	if !ours {
+		return act{}, nil
+	}
+	errShape := func() error {
+		return problem.Invalid("invalid_group_action", "under /%s a commit can write only %s, with hex digits in lower case", segments[0], shape)
+	}
+	if len(segments) != strings.Count(shape, "/") {
+		return act{}, errShape()
+	}
+	a := act{folder: segments[0], purpose: segments[1], deletes: action.Method == contract.MethodDelete}
+	var value interface{ check() error }
+	var err error
+	spelt := true
+	switch last := segments[len(segments)-1]; a.folder {
+	case folderEnrolled:
+		a.leaf, err = ParseLeaf(last)
+		value, spelt = &a.member, a.leaf.String() == last
+	case folderInvites:
+		a.key, err = ParseInviteKey(last)
+		value, spelt = &a.invite, a.key.String() == last
+	case folderPolicy:
+		a.purpose, spelt = strings.CutSuffix(last, ".json")
+		value = &a.policy
+	case folderRoots:
+		if value = &a.root; a.deletes {
+			err = problem.Invalid("invalid_group_action", `a root cannot be deleted; to empty a group, publish one with "leaves": []`)
+		}
+	}
+	switch {
+	case err != nil:
+		return act{}, err
+	case !spelt:
+		return act{}, errShape()
+	}
+	if err := CheckPurpose(a.purpose); err != nil || a.deletes {
+		return a, err
+	}
+	if err := decodeValue(action.Value, value); err != nil {
+		return act{}, problem.Invalid("invalid_group_action", "the value at %s %v", shape, err)
+	}
+	return a, value.check()
+}
+
+// decodeValue matches names exactly, so that a value reads the same to every program that shows it to a signer.
+func decodeValue(raw json.RawMessage, v any) error {
+	if len(raw) == 0 || raw[0] != '{' {
+		return errors.New("must be a JSON object")
+	}
+	err := strict.Unmarshal(raw, v, strict.RejectUnknownMembers(true))
+	if err == nil {
+		return nil
+	}
+	// The library's own message would quote the value, which may be a leaf.
+	if e, ok := errors.AsType[*strict.SemanticError](err); ok {
+		name := strings.ToValidUTF8(string(e.JSONPointer[:min(len(e.JSONPointer), 40)]), "")
+		if errors.Is(e, strict.ErrUnknownName) {
+			return errors.New("has the unknown field " + name)
+		}
+		return errors.New("has something unusable at " + name)
+	}
+	return errors.New("is not valid JSON")
+}
+
+func encodeValue(v any) json.RawMessage {
+	raw, err := strict.Marshal(v)
+	if err == nil {
+		canonical := jsontext.Value(raw)
+		if err = canonical.Canonicalize(); err == nil {
+			return json.RawMessage(canonical)
+		}
+	}
+	panic(err) // only for text that is not UTF-8, which every check refuses
+}
+
+// ParseLeaf reads a leaf as people write it, or says what is wrong with it.
+func ParseLeaf(text string) (field.Element, error) {
+	leaf, err := field.ParseNonZero(text)
+	if err != nil {
+		return leaf, problem.Invalid("invalid_leaf", "leaf_commitment: %v", err)
+	}
+	return leaf, nil
+}
+
+// ParseInviteKey reads an invite's public key.
+func ParseInviteKey(text string) (rules.Key, error) {
+	key, err := rules.ParseKey(text)
+	if err != nil {
+		return key, problem.Invalid("invalid_invite", "an invite's key is an Ed25519 public key in hex: %v", err)
+	}
+	return key, nil
+}

@@ -1,0 +1,84 @@
+package membership
+
+import (
+	"context"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// A Policy is the value at /policy/{purpose}.json.
+type Policy struct {
+	// AutoPublish follows every enrolment and removal with a root.
+	AutoPublish bool `json:"auto_publish"`
+
+	// PublishEvery holds additions back for this many minutes from the first of
+	// them, so that a new anonymous subject cannot be matched to one enrolment.
+	PublishEvery int `json:"publish_every_minutes"`
+
+	// SharedWith lists the other clients that may accept the group.
+	SharedWith []string `json:"shared_with"`
+}
+
+func (p *Policy) check() error {
+	switch {
+	case p.PublishEvery < 0 || p.PublishEvery > MaxPublishMinutes:
+		return problem.Invalid("invalid_policy", "publish_every_minutes must be from 0 to %d", MaxPublishMinutes)
+	case p.PublishEvery > 0 && !p.AutoPublish:
+		return problem.Invalid("invalid_policy", "publish_every_minutes needs auto_publish")
+	case len(p.SharedWith) > MaxShares:
+		return problem.Invalid("invalid_policy", "a group is shared with at most %d clients", MaxShares)
+	}
+	for i, id := range p.SharedWith {
+		if !client.ValidID(id) {
+			return problem.Invalid("invalid_policy", "shared_with, item %d: %.64q is not a client id", i+1, id)
+		}
+	}
+	return nil
+}
+
+// normalized has a sorted list that is never nil.
+func (p Policy) normalized() Policy {
+	p.SharedWith = append([]string{}, slices.Compact(slices.Sorted(slices.Values(p.SharedWith)))...)
+	return p
+}
+
+func (p Policy) equal(other Policy) bool {
+	return p.AutoPublish == other.AutoPublish && p.PublishEvery == other.PublishEvery && slices.Equal(p.SharedWith, other.SharedWith)
+}
+
+// A PolicyChange sets the fields of a group's Policy that are not nil.
+type PolicyChange struct {
+	Purpose      string
+	AutoPublish  *bool
+	PublishEvery *int
+	SharedWith   *[]string
+}
+
+func (c PolicyChange) draft(ctx context.Context, d *desk) ([]contract.Action, error) {
+	g, err := d.open(ctx, c.Purpose)
+	if err != nil {
+		return nil, err
+	}
+	p := g.policy
+	if c.AutoPublish != nil {
+		if p.AutoPublish = *c.AutoPublish; !p.AutoPublish {
+			p.PublishEvery = 0
+		}
+	}
+	if c.PublishEvery != nil {
+		p.PublishEvery = *c.PublishEvery
+	}
+	if c.SharedWith != nil {
+		p.SharedWith = *c.SharedWith
+	}
+	if err := p.check(); err != nil {
+		return nil, err
+	}
+	if p = p.normalized(); p.equal(g.policy) {
+		return nil, nil
+	}
+	return []contract.Action{contract.Post(policyPath(g.Purpose), encodeValue(p))}, nil
+}

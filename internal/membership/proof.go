@@ -1,0 +1,71 @@
+package membership
+
+import (
+	"encoding/base64"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/zk"
+)
+
+// A Proof is the "membership" object of a login, as it was sent. It has a Witness or a ZK.
+type Proof struct {
+	ClientID  string        `json:"client_id,omitempty"` // the group's owner, if that is not the client being signed in to
+	PurposeID string        `json:"purpose_id"`
+	RootID    string        `json:"root_id"`
+	Witness   *WitnessProof `json:"witness,omitempty"`
+	ZK        *ZKProof      `json:"zk,omitempty"`
+}
+
+// A WitnessProof shows the server a leaf's secret and its path.
+type WitnessProof struct {
+	Secret      string   `json:"secret"`
+	LeafIndex   *int64   `json:"leaf_index"`
+	Siblings    []string `json:"siblings"`
+	PathIndices []int    `json:"path_indices,omitempty"` // says no more than LeafIndex, and must agree with it
+}
+
+// A ZKProof shows the server neither.
+type ZKProof struct {
+	Proof     string `json:"proof"` // base64url
+	Nullifier string `json:"nullifier"`
+}
+
+func errMalformed(format string, args ...any) error {
+	return problem.Invalid("invalid_proof", format, args...)
+}
+
+func (p *WitnessProof) parse() (secret field.Element, path merkle.Witness, err error) {
+	if secret, err = field.Parse(p.Secret); err != nil {
+		return secret, path, errMalformed("witness.secret: %v", err)
+	}
+	if p.LeafIndex == nil || *p.LeafIndex < 0 || *p.LeafIndex >= merkle.Capacity {
+		return secret, path, errMalformed("witness.leaf_index must be from 0 to %d", merkle.Capacity-1)
+	}
+	path.Index = uint32(*p.LeafIndex)
+	if len(p.Siblings) != merkle.Depth {
+		return secret, path, errMalformed("witness.siblings has %d values, and a path has exactly %d", len(p.Siblings), merkle.Depth)
+	}
+	for i, text := range p.Siblings {
+		if path.Siblings[i], err = field.Parse(text); err != nil {
+			return secret, path, errMalformed("witness.siblings, item %d: %v", i+1, err)
+		}
+	}
+	if p.PathIndices != nil && !slices.Equal(p.PathIndices, path.PathIndices()) {
+		return secret, path, errMalformed("witness.path_indices does not agree with leaf_index")
+	}
+	return secret, path, nil
+}
+
+func (p *ZKProof) parse() (proof []byte, nullifier field.Element, err error) {
+	encoding := base64.RawURLEncoding.Strict()
+	if proof, err = encoding.DecodeString(p.Proof); err != nil || len(proof) != zk.ProofSize || len(p.Proof) != encoding.EncodedLen(zk.ProofSize) {
+		return nil, nullifier, errMalformed("zk.proof must be exactly %d bytes, in base64url without padding", zk.ProofSize)
+	}
+	if nullifier, err = field.Parse(p.Nullifier); err != nil {
+		return nil, nullifier, errMalformed("zk.nullifier: %v", err)
+	}
+	return proof, nullifier, nil
+}

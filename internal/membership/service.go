@@ -1,0 +1,60 @@
+package membership
+
+import (
+	"crypto/ed25519"
+	"embed"
+	"sync/atomic"
+	"time"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/keyring"
+	"github.com/muster-idp/muster/internal/zkkeys"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// Schema is this package's tables.
+var Schema = db.Schema{Name: "membership", FS: migrations}
+
+// Options are what a Service needs.
+type Options struct {
+	DB      *db.DB
+	Keyring *keyring.Keyring
+	Clients *client.Registry
+	Proofs  *zkkeys.Store
+	Issuer  string
+	Now     func() time.Time // time.Now if nil
+}
+
+// A Service keeps the groups of every client. It caches only what is named by
+// its own hash, so any number of processes may serve one database.
+type Service struct {
+	opts      Options
+	contracts *contract.Service
+	serverKey ed25519.PrivateKey // signs log heads, gathered roots and what a reset carries over
+	tiles     *tileCache
+	buckets   *bucketCache
+	nextSweep atomic.Int64
+}
+
+// New returns a Service on a database that has Schema and contract.Schema. It reads nothing.
+func New(opts Options) *Service {
+	if opts.Now == nil {
+		opts.Now = time.Now
+	}
+	seed := opts.Keyring.Derive("contract head")
+	s := &Service{opts: opts, serverKey: ed25519.NewKeyFromSeed(seed[:]), tiles: newTileCache(), buckets: newBucketCache()}
+	s.contracts = contract.New(contract.Options{
+		DB:      opts.DB,
+		HeadKey: s.serverKey,
+		Domains: map[string]contract.Domain{domainName: domain{s.storeFor}},
+		Now:     opts.Now,
+	})
+	return s
+}
+
+// Contracts returns the contract service, whose commits take effect on these groups.
+func (s *Service) Contracts() *contract.Service { return s.contracts }

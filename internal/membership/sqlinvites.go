@@ -1,0 +1,65 @@
+package membership
+
+import (
+	"context"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+const inviteQuery = `SELECT i.public_key, g.client, g.purpose, i.number, i.uses, i.used, i.created_at, i.expires_at, i.revoked, i.profile_hash, p.profile
+	FROM membership_invites i JOIN membership_groups g ON g.num = i.grp
+	LEFT JOIN membership_staged p ON p.hash = i.profile_hash AND p.client = g.client`
+
+func scanInvite(row db.Row) (*Invite, error) {
+	inv := &Invite{}
+	var key, profile []byte
+	var created, expires int64
+	err := row.Scan(&key, &inv.Client, &inv.Purpose, &inv.number, &inv.Uses, &inv.Used, &created, &expires, &inv.revoked, &inv.profileHash, &profile)
+	copy(inv.Key[:], key)
+	inv.CreatedAt, inv.ExpiresAt, inv.Profile = unixTime(created), unixTime(expires), saltedProfile(profile).profile()
+	return inv, err
+}
+
+// invite looks among the invites of every client, because a link holds only the key.
+func (s *sqlStore) invite(ctx context.Context, key rules.Key) (*Invite, error) {
+	inv, err := scanInvite(s.q.QueryRow(ctx, inviteQuery+` WHERE i.public_key = $1`, key[:]))
+	if ok, err := found(err); !ok {
+		return nil, err
+	}
+	return inv, nil
+}
+
+// invites returns those whose number is below before, newest first.
+func (s *sqlStore) invites(ctx context.Context, g *group, before int64, limit int) ([]*Invite, error) {
+	invites := []*Invite{}
+	err := db.Each(ctx, s.q, inviteQuery+` WHERE i.grp = $1 AND i.number < $2 ORDER BY i.number DESC LIMIT $3`,
+		[]any{g.num, before, limit}, func(row db.Row) error {
+			inv, err := scanInvite(row)
+			invites = append(invites, inv)
+			return err
+		})
+	return invites, err
+}
+
+func (s *sqlStore) addInvite(ctx context.Context, g *group, inv *Invite) error {
+	if err := s.q.QueryRow(ctx, `SELECT coalesce(max(number), 0) + 1 FROM membership_invites WHERE grp = $1`, g.num).Scan(&inv.number); err != nil {
+		return err
+	}
+	err := s.exec(ctx, `INSERT INTO membership_invites (public_key, grp, number, uses, used, created_at, expires_at, revoked, profile_hash)
+		VALUES ($1, $2, $3, $4, 0, $5, $6, 0, $7)`,
+		inv.Key[:], g.num, inv.number, inv.Uses, inv.CreatedAt.Unix(), inv.ExpiresAt.Unix(), inv.profileHash)
+	if db.IsUnique(err) {
+		return errInviteExists
+	}
+	return err
+}
+
+func (s *sqlStore) saveInvite(ctx context.Context, inv *Invite) error {
+	if inv.revoked && inv.profileHash != "" {
+		if err := s.unstage(ctx, inv.Group, inv.Key[:]); err != nil {
+			return err
+		}
+	}
+	return s.exec(ctx, `UPDATE membership_invites SET used = $1, revoked = $2 WHERE public_key = $3`, inv.Used, flag(inv.revoked), inv.Key[:])
+}

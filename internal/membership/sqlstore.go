@@ -1,0 +1,125 @@
+package membership
+
+import (
+	"context"
+	"errors"
+	"strconv"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// sqlStore is the server's store, for one goroutine and at most one transaction.
+type sqlStore struct {
+	q      db.Querier
+	client string
+	cache  *tileCache
+
+	known    map[memberKey]member      // spares a large commit from looking each leaf up three times
+	profiles map[string]*stagedProfile // by hash: those of a commit that is being drafted
+}
+
+func (s *Service) storeOn(q db.Querier, clientID string) *sqlStore {
+	return &sqlStore{q: q, client: clientID, cache: s.tiles}
+}
+
+func (s *Service) reader(clientID string) *sqlStore { return s.storeOn(s.opts.DB, clientID) }
+
+// draftKey carries the store that drafted a commit through the contract engine to the Domain.
+type draftKey struct{}
+
+func (s *Service) storeFor(ctx context.Context, step *contract.Step) store {
+	if drafted, ok := ctx.Value(draftKey{}).(*sqlStore); ok {
+		return drafted
+	}
+	return s.storeOn(step.DB, step.Origin.Owner)
+}
+
+// tx panics outside a transaction: every write happens in a contract's Session.
+func (s *sqlStore) tx() *db.Tx { return s.q.(*db.Tx) }
+
+func (s *sqlStore) exec(ctx context.Context, query string, args ...any) error {
+	_, err := s.q.Exec(ctx, query, args...)
+	return err
+}
+
+// found turns the error of a one-row query into whether there was a row.
+func found(err error) (bool, error) {
+	if errors.Is(err, db.ErrNoRows) {
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// flag is a bool as both engines store it.
+func flag(b bool) int {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+// inBatches runs a statement that ends in IN, with args and then each of n
+// values. Lists come in two lengths, so that their prepared statements are
+// reused. visit is nil for a statement without rows.
+func (s *sqlStore) inBatches(ctx context.Context, query string, args []any, n int, value func(i int) any, visit func(db.Row) error) error {
+	if n == 0 {
+		return nil
+	}
+	size := 64
+	if n == 1 {
+		size = 1
+	}
+	marks := make([]string, size)
+	for i := range marks {
+		marks[i] = "$" + strconv.Itoa(len(args)+i+1)
+	}
+	query += " (" + strings.Join(marks, ",") + ")"
+	for first := 0; first < n; first += size {
+		all := append(make([]any, 0, len(args)+size), args...)
+		for i := range size {
+			all = append(all, value(min(first+i, n-1)))
+		}
+		var err error
+		if visit == nil {
+			err = s.exec(ctx, query, all...)
+		} else {
+			err = db.Each(ctx, s.q, query, all, visit)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *sqlStore) bind(ctx context.Context, id contract.ID, backend *rules.Key) error {
+	err := s.exec(ctx, `INSERT INTO membership_contracts (client, contract, backend) VALUES ($1, $2, $3)
+		ON CONFLICT (client) DO UPDATE SET contract = excluded.contract, backend = excluded.backend`, s.client, id[:], keyOrNull(backend))
+	if db.IsUnique(err) {
+		return problem.Conflict("api_key_in_use", "another client has this API key; each needs its own")
+	}
+	return err
+}
+
+func keyOrNull(key *rules.Key) any {
+	if key == nil {
+		return nil
+	}
+	return key[:]
+}
+
+func optionalKey(stored []byte) *rules.Key {
+	if stored == nil {
+		return nil
+	}
+	var key rules.Key
+	copy(key[:], stored)
+	return &key
+}
+
+func (*sqlStore) adopt(string, *carried) error { return nil }
+func (*sqlStore) finishAdopting() error        { return nil }

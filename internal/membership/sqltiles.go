@@ -1,0 +1,65 @@
+package membership
+
+import (
+	"context"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/muster-idp/muster/internal/merkle"
+)
+
+// cachedTiles of 16 KiB make 32 MiB.
+const cachedTiles = 2048
+
+// A tileCache cannot be stale: a tile's key is the hash of what it holds.
+type tileCache = lru.Cache[merkle.TileKey, merkle.Tile]
+
+func newTileCache() *tileCache {
+	cache, _ := lru.New[merkle.TileKey, merkle.Tile](cachedTiles) // fails only for a size below 1
+	return cache
+}
+
+func (s *sqlStore) tile(ctx context.Context, g *group, key merkle.TileKey) (merkle.Tile, error) {
+	if tile, ok := s.cache.Get(key); ok {
+		return tile, nil
+	}
+	tile, err := s.readTile(ctx, g, key)
+	if err == nil {
+		s.cache.Add(key, tile)
+	}
+	return tile, err
+}
+
+// passingTiles leaves the cache as it is, for a reader of many tiles that would flush it.
+func (s *sqlStore) passingTiles(ctx context.Context, g *group) tileFunc {
+	return func(key merkle.TileKey) (merkle.Tile, error) {
+		if tile, ok := s.cache.Peek(key); ok {
+			return tile, nil
+		}
+		return s.readTile(ctx, g, key)
+	}
+}
+
+func (s *sqlStore) readTile(ctx context.Context, g *group, key merkle.TileKey) (tile merkle.Tile, err error) {
+	ok, err := found(s.q.QueryRow(ctx, `SELECT tile FROM membership_tiles WHERE grp = $1 AND level = $2 AND hash = $3`,
+		g.num, key.Level, key.Hash.Bytes()).Scan((*[]byte)(&tile)))
+	if err == nil && !ok {
+		err = merkle.ErrMissingTile
+	}
+	return tile, err
+}
+
+func (s *sqlStore) putTile(ctx context.Context, g *group, key merkle.TileKey, tile merkle.Tile) error {
+	s.cache.Add(key, tile)
+	return s.exec(ctx, `INSERT INTO membership_tiles (grp, level, hash, tile) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING`,
+		g.num, key.Level, key.Hash.Bytes(), []byte(tile))
+}
+
+func (s *sqlStore) dropTile(ctx context.Context, g *group, key merkle.TileKey) error {
+	s.cache.Remove(key)
+	return s.exec(ctx, `DELETE FROM membership_tiles WHERE grp = $1 AND level = $2 AND hash = $3`, g.num, key.Level, key.Hash.Bytes())
+}
+
+func (s *sqlStore) dropTiles(ctx context.Context, g *group) error {
+	return s.exec(ctx, `DELETE FROM membership_tiles WHERE grp = $1`, g.num)
+}

@@ -1,0 +1,78 @@
+package membership
+
+import (
+	"context"
+	"database/sql"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// CodeEnded is the refusal's code when a Standing no longer holds.
+const CodeEnded = "membership_ended"
+
+// A Standing is a membership that was proved, and what Check needs to tell
+// whether it still holds. Its JSON is a stored format. It holds no leaf, but Row
+// and Tag lead to one, so it is kept sealed and never shown.
+type Standing struct {
+	Group     Group         `json:"group"`
+	RootID    string        `json:"root_id"`
+	ZK        bool          `json:"zk,omitzero"`
+	Nullifier field.Element `json:"nullifier,omitzero"` // if ZK
+	External  bool          `json:"external,omitzero"`
+	Epoch     int64         `json:"epoch"` // the group's, when it was proved
+
+	// Row names one enrolment, and is 0 if ZK. Tag is its leaf's, in case a restored
+	// database has given the same row to someone else.
+	Row int64 `json:"row,omitzero"`
+	Tag int64 `json:"tag,omitzero"`
+}
+
+// Check returns nil if a standing holds now. A refusal means that the person must
+// prove membership anew: enrolling them again does not bring the old standing back.
+func (s *Service) Check(ctx context.Context, c *client.Client, st Standing) error {
+	ended := func(why string) error {
+		return problem.Forbidden(CodeEnded, "membership of %q has ended: %s", st.Group.NameFor(c.ID), why)
+	}
+	if ok, err := s.accepts(ctx, c, st.Group); err != nil {
+		return err
+	} else if !ok || !st.ZK && needsZK(c) {
+		return ended("the client no longer accepts this group or this kind of proof")
+	}
+	var droppedAt, cutAt int64
+	var share, row sql.NullInt64
+	exists, err := found(s.opts.DB.QueryRow(ctx, `SELECT g.dropped_at, g.cut_at, s.since, m.id FROM membership_groups g
+		LEFT JOIN membership_shares s ON s.client = $1 AND s.grp = g.num
+		LEFT JOIN membership_members m ON m.id = $2 AND m.tag = $3
+		WHERE g.client = $4 AND g.purpose = $5`, c.ID, st.Row, st.Tag, st.Group.Client, st.Group.Purpose).Scan(&droppedAt, &cutAt, &share, &row))
+	switch {
+	case err != nil:
+		return err
+	case !exists:
+		return ended("there is no such group")
+	case st.Group.Client != c.ID && (!share.Valid || st.Epoch < share.Int64):
+		return ended("its owner has withdrawn the share")
+	case st.Epoch < cutAt:
+		return ended("its owner has published, or left, a root of their own")
+	case st.ZK && st.Epoch < droppedAt:
+		return ended("someone was removed, and a zero-knowledge proof does not show who")
+	case !st.ZK && !st.External && !row.Valid:
+		return ended("the leaf was removed")
+	}
+	return nil
+}
+
+// Epochs returns a number for each group, which grows whenever some Standing in it may have ended.
+func (s *Service) Epochs(ctx context.Context) (map[Group]int64, error) {
+	epochs := map[Group]int64{}
+	err := db.Each(ctx, s.opts.DB, `SELECT client, purpose, epoch FROM membership_groups`, nil, func(row db.Row) error {
+		var g Group
+		var epoch int64
+		err := row.Scan(&g.Client, &g.Purpose, &epoch)
+		epochs[g] = epoch
+		return err
+	})
+	return epochs, err
+}

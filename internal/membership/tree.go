@@ -1,0 +1,77 @@
+package membership
+
+import (
+	"cmp"
+	"context"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+)
+
+// A tree is a group's next root in the making.
+type tree struct {
+	from    field.Element
+	changes []merkle.Change
+	gone    []member      // those it drops
+	root    field.Element // once it is hashed
+}
+
+func (t *tree) set(slot uint32, leaf field.Element) {
+	t.changes = append(t.changes, merkle.Change{Index: slot, Leaf: leaf})
+}
+
+// pendingTree returns the changes that take the current root to one of the enrolled leaves in their slots.
+func pendingTree(ctx context.Context, s memberStore, g *group) (tree, error) {
+	t := tree{from: g.tree(), changes: make([]merkle.Change, 0, g.joining+g.leaving)}
+	err := s.eachPending(ctx, g, func(m member) {
+		if m.leaving {
+			t.gone = append(t.gone, m)
+			m.leaf = field.Element{}
+		}
+		t.set(m.slot, m.leaf)
+	})
+	return t, err
+}
+
+// packed returns the enrolled members in order of slot.
+func packed(ctx context.Context, s memberStore, g *group) ([]member, error) {
+	members := make([]member, 0, g.enrolled)
+	err := s.eachMember(ctx, g, func(m member) {
+		if m.enrolled() {
+			members = append(members, member{serial: m.serial, leaf: m.leaf, slot: m.slot})
+		}
+	})
+	slices.SortFunc(members, func(a, b member) int { return cmp.Compare(a.slot, b.slot) })
+	return members, err
+}
+
+// preview returns the tree's root and stores nothing.
+func (t *tree) preview(ctx context.Context, s tileStore, g *group) (field.Element, error) {
+	return merkle.Update(tilesOf(ctx, s, g), t.from, t.changes, func(merkle.TileKey, merkle.Tile) error { return nil })
+}
+
+// store hashes the tree, keeps its new tiles, and deletes those they replace.
+//
+// Only the current root is ever read, and a group has no leaf twice, so a tile
+// stands in one place of one tree. Every change alters its slot, so each tile
+// that an update reads is one that it replaces. Nothing is left to collect later.
+func (t *tree) store(ctx context.Context, s tileStore, g *group) (err error) {
+	var replaced []merkle.TileKey
+	read := tileFunc(func(key merkle.TileKey) (merkle.Tile, error) {
+		replaced = append(replaced, key)
+		return s.tile(ctx, g, key)
+	})
+	t.root, err = merkle.Update(read, t.from, t.changes, func(key merkle.TileKey, tile merkle.Tile) error {
+		return s.putTile(ctx, g, key, tile)
+	})
+	if err != nil {
+		return err
+	}
+	for _, key := range replaced {
+		if err := s.dropTile(ctx, g, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}

@@ -1,0 +1,49 @@
+package membership
+
+import (
+	"context"
+	"fmt"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/client"
+)
+
+// Warnings says what lets one person have several accounts at an anonymous
+// client. Its subjects are one to a leaf, so a second leaf is a second account.
+func (s *Service) Warnings(ctx context.Context, c *client.Client) ([]string, error) {
+	if c.SubjectType != client.SubjectAnonymous {
+		return nil, nil
+	}
+	var warnings []string
+	names := c.AllowedPurposes
+	if len(names) != 1 {
+		warnings = append(warnings, fmt.Sprintf("%s accepts more than one group, so someone who is in two can have two accounts; "+
+			"for one account a person, list exactly one in allowed_purposes", c.ID))
+	}
+	if len(names) == 0 {
+		own, err := s.reader(c.ID).groups(ctx)
+		if err != nil {
+			return nil, err
+		}
+		for _, g := range own {
+			names = append(names, g.Purpose)
+		}
+	}
+	for _, name := range names {
+		g := Group{c.ID, name}
+		if owner, purpose, shared := strings.Cut(name, "/"); shared {
+			g = Group{owner, purpose}
+		}
+		open, err := found(s.opts.DB.QueryRow(ctx, `SELECT 1 FROM membership_invites i JOIN membership_groups g ON g.num = i.grp
+			WHERE g.client = $1 AND g.purpose = $2 AND i.uses > 1 AND (i.used > 1 OR i.revoked = 0 AND i.expires_at > $3) LIMIT 1`,
+			g.Client, g.Purpose, s.opts.Now().Unix()).Scan(new(int)))
+		if err != nil {
+			return nil, err
+		}
+		if open {
+			warnings = append(warnings, fmt.Sprintf("the group %s takes or took members by an invite with many uses, "+
+				"so one person can have joined it several times and have several accounts at %s", name, c.ID))
+		}
+	}
+	return warnings, nil
+}

@@ -1,0 +1,84 @@
+package membership
+
+import (
+	"context"
+	"errors"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+const codeNotAMember = "not_a_member"
+
+// Why a leaf has no witness.
+var (
+	errNotAMember   = problem.NotFound(codeNotAMember, "this leaf is not in the group")
+	errRemoved      = problem.NotFound("removed", "this leaf has been removed from the group")
+	errNotPublished = problem.NotFound("not_published_yet", "this leaf is enrolled, and will be in the group's next root")
+	errNotHosted    = problem.NotFound("external_root", "the group's root is its owner's own tree; ask them for the witness")
+)
+
+// A Witness is a leaf's path to a group's current root.
+type Witness struct {
+	RootID   string
+	RootHash field.Element
+	merkle.Witness
+}
+
+// Witness returns a leaf's path, or a 404 that says why it has none. It hashes nothing.
+func (s *Service) Witness(ctx context.Context, name Group, leaf field.Element) (Witness, error) {
+	if err := name.check(); err != nil {
+		return Witness{}, err
+	}
+	w, err := s.reader(name.Client).witness(ctx, name.Purpose, leaf)
+	if errors.Is(err, merkle.ErrMissingTile) {
+		// A new root has replaced the tiles since the old one was read. That is
+		// rare, so only now is a snapshot worth its cost.
+		err = s.opts.DB.Read(ctx, func(q db.Querier) (err error) {
+			w, err = s.storeOn(q, name.Client).witness(ctx, name.Purpose, leaf)
+			return err
+		})
+	}
+	return w, err
+}
+
+func (s *sqlStore) witness(ctx context.Context, purpose string, leaf field.Element) (Witness, error) {
+	var g group
+	var root rootRow
+	var id, slot int64
+	ok, err := found(s.q.QueryRow(ctx, `SELECT g.num, g.published, coalesce(m.id, 0), coalesce(m.slot, 0), `+rootColumns+` FROM `+groupTables+`
+		LEFT JOIN membership_members m ON m.grp = g.num AND m.tag = $1 AND m.leaf = $2 WHERE g.client = $3 AND g.purpose = $4`,
+		tagOf(leaf), leaf.Bytes(), s.client, purpose).Scan(append([]any{&g.num, &g.published, &id, &slot}, root.fields()...)...))
+	switch {
+	case err != nil:
+		return Witness{}, err
+	case !ok:
+		return Witness{}, errNotAMember
+	case root.External:
+		return Witness{}, errNotHosted
+	case id == 0:
+		return Witness{}, s.absence(ctx, &g, leaf)
+	case id > g.rowID(g.published):
+		return Witness{}, errNotPublished
+	}
+	if g.root, err = root.root(Group{s.client, purpose}); err != nil {
+		return Witness{}, err
+	}
+	held, path, err := merkle.Prove(tilesOf(ctx, s, &g), g.root.Hash, uint32(slot))
+	if err == nil && held != leaf {
+		err = errors.New("a member's slot in the stored tree holds another leaf")
+	}
+	return Witness{g.root.ID, g.root.Hash, path}, err
+}
+
+func (s *sqlStore) absence(ctx context.Context, g *group, leaf field.Element) error {
+	switch departed, err := s.departed(ctx, g, leaf); {
+	case err != nil:
+		return err
+	case departed:
+		return errRemoved
+	}
+	return errNotAMember
+}

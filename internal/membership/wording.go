@@ -1,0 +1,89 @@
+package membership
+
+import (
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/muster-idp/muster/internal/contract"
+)
+
+// Wording says in plain words what an action does to a group, for
+// contract.Wording.Action. It reads the action as the Domain does.
+func Wording(action contract.Action) (string, bool) {
+	a, err := readAct(action)
+	if err != nil || a.folder == "" {
+		return "", false
+	}
+	switch {
+	case a.folder == folderEnrolled && a.deletes:
+		return fmt.Sprintf("Remove %s from the group %q", a.leaf, a.purpose), true
+	case a.folder == folderEnrolled:
+		return fmt.Sprintf("Enrol %s in the group %q%s", a.leaf, a.purpose, withProfile(a.member.ProfileHash)), true
+	case a.folder == folderInvites && a.deletes:
+		return fmt.Sprintf("Revoke the invite %s to the group %q", a.key, a.purpose), true
+	case a.folder == folderInvites:
+		return fmt.Sprintf("Let whoever holds the invite %s add %s to the group %q%s, and publish it, until %s",
+			a.key, count(a.invite.Uses, "member"), a.purpose, withProfile(a.invite.ProfileHash), a.invite.Expires.UTC().Format(time.RFC3339)), true
+	case a.folder == folderPolicy:
+		return fmt.Sprintf("Set the policy of the group %q: %s", a.purpose, a.policy.words()), true
+	}
+	return a.root.words(a.purpose), true
+}
+
+func withProfile(hash string) string {
+	if hash == "" {
+		return ""
+	}
+	return " with the profile " + hash
+}
+
+func count(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
+
+func (p Policy) words() string {
+	publish, share := "publish only when asked", "no other client"
+	if p.PublishEvery > 0 {
+		publish = "publish removals at once and additions within " + count(p.PublishEvery, "minute")
+	} else if p.AutoPublish {
+		publish = "publish every change at once"
+	}
+	if len(p.SharedWith) > 0 {
+		share = strings.Join(p.SharedWith, ", ")
+	}
+	return publish + "; let its members sign in to " + share
+}
+
+// shownLeaves is how many of a root's leaves are spelt out.
+const shownLeaves = 10
+
+func (v *rootValue) words(purpose string) string {
+	var words string
+	switch {
+	case v.external():
+		words = fmt.Sprintf("Let in as the group %q whoever is in a tree that cannot be seen from here, and nobody else", purpose)
+	case v.Leaves != nil:
+		words = fmt.Sprintf("Replace everyone in the group %q with a list of %s, and publish it", purpose, count(len(v.Leaves), "member"))
+		for _, leaf := range v.Leaves[:min(len(v.Leaves), shownLeaves)] {
+			words += "; " + leaf.String()
+		}
+		if len(v.Leaves) > shownLeaves {
+			words += fmt.Sprintf("; and %d more", len(v.Leaves)-shownLeaves)
+		}
+	case v.UseEnrolled:
+		words = fmt.Sprintf("Publish everyone enrolled in the group %q, including anyone whom an external root has left out", purpose)
+	default:
+		words = fmt.Sprintf("Publish the enrolled members of the group %q", purpose)
+	}
+	if v.ID != "" {
+		words += fmt.Sprintf("; root id %q", v.ID)
+	}
+	if v.Hash != nil {
+		words += "; root hash " + v.Hash.String()
+	}
+	return words
+}
