@@ -1,0 +1,146 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// leavesBody is an enrolment or a removal, of one leaf or of many.
+type leavesBody struct {
+	groupFields
+	Leaf    *string  `json:"leaf_commitment"`
+	Leaves  []string `json:"leaf_commitments"`
+	Publish bool     `json:"publish"`
+}
+
+func (b *leavesBody) leaves() ([]field.Element, error) {
+	if b.Leaf == nil {
+		return parseLeaves(b.Leaves)
+	} else if b.Leaves != nil {
+		return nil, problem.Invalid("invalid_request", "give leaf_commitment or leaf_commitments, not both")
+	}
+	return parseLeaves([]string{*b.Leaf})
+}
+
+// parseLeaves keeps apart a list that is empty and one that is absent.
+func parseLeaves(texts []string) (leaves []field.Element, err error) {
+	if texts != nil {
+		leaves = make([]field.Element, len(texts))
+	}
+	for i, text := range texts {
+		if leaves[i], err = membership.ParseLeaf(text); err != nil {
+			return nil, membership.AtItem(err, i, len(texts))
+		}
+	}
+	return leaves, nil
+}
+
+type leavesAnswer struct {
+	Enrolled bool `json:"enrolled,omitzero"`
+	Removed  bool `json:"removed,omitzero"`
+	membership.Group
+	Index    *uint32       `json:"leaf_index,omitzero"`
+	Indexes  []uint32      `json:"leaf_indexes,omitzero"`
+	Changed  int           `json:"changed"`
+	Pending  bool          `json:"pending_root_rebuild"`
+	CommitID contract.ID   `json:"commit_id"`
+	RootID   string        `json:"root_id,omitzero"`
+	RootHash field.Element `json:"root_hash,omitzero"`
+	Warning  string        `json:"warning,omitzero"`
+}
+
+func newLeavesAnswer(done membership.Receipt) leavesAnswer {
+	group := done.Group
+	a := leavesAnswer{Group: group.Group, Changed: done.Changed, Pending: group.Pending() || group.External(), CommitID: done.CommitID}
+	if group.Root != nil {
+		a.RootID, a.RootHash = group.Root.ID, group.Root.Hash
+	}
+	if group.External() {
+		a.Warning = "the group's root is your own tree, so this lets nobody in or out until you publish a root that has the change"
+	}
+	return a
+}
+
+func (g Groups) enrol(w http.ResponseWriter, r *http.Request, by membership.Backend) error {
+	var body struct {
+		leavesBody
+		Profile  *membership.Profile   `json:"profile"`
+		Profiles []*membership.Profile `json:"profiles"`
+	}
+	if err := readOwned(w, r, by, MaxLeavesBody, &body); err != nil {
+		return err
+	}
+	leaves, err := body.leaves()
+	if err != nil {
+		return err
+	}
+	if body.Profile != nil {
+		if body.Profiles != nil || len(leaves) > 1 {
+			return problem.Invalid("invalid_profile", "profile is for one leaf; with leaf_commitments give profiles, one for each")
+		}
+		body.Profiles = []*membership.Profile{body.Profile}
+	}
+	change := membership.Enrolment{Purpose: body.Purpose, Leaves: leaves, Profiles: body.Profiles, Publish: body.Publish}
+	return g.change(w, r, by, change, func(done membership.Receipt) any {
+		answer := newLeavesAnswer(done)
+		if answer.Enrolled = true; body.Leaf != nil {
+			answer.Index = &done.Slots[0]
+		} else {
+			answer.Indexes = done.Slots
+		}
+		return answer
+	})
+}
+
+func (g Groups) remove(w http.ResponseWriter, r *http.Request, by membership.Backend) error {
+	var body leavesBody
+	if err := readOwned(w, r, by, MaxLeavesBody, &body); err != nil {
+		return err
+	}
+	leaves, err := body.leaves()
+	if err != nil {
+		return err
+	}
+	return g.change(w, r, by, membership.Removal{Purpose: body.Purpose, Leaves: leaves, Publish: body.Publish}, func(done membership.Receipt) any {
+		answer := newLeavesAnswer(done)
+		answer.Removed = true
+		return answer
+	})
+}
+
+func (g Groups) members(w http.ResponseWriter, r *http.Request, by membership.Backend) error {
+	after, limit, err := numberedPage(r)
+	if err != nil {
+		return err
+	}
+	query := r.URL.Query()
+	page, err := g.Service.Members(r.Context(), ownGroup(r, by),
+		membership.MemberQuery{Search: query.Get("search"), Status: query.Get("status"), After: after, Limit: limit})
+	if err != nil {
+		return err
+	}
+	return httpx.WriteJSON(w, http.StatusOK, page)
+}
+
+func (g Groups) eraseProfile(w http.ResponseWriter, r *http.Request, by membership.Backend) error {
+	var body struct {
+		groupFields
+		Leaf string `json:"leaf_commitment"`
+	}
+	if err := readOwned(w, r, by, MaxGroupBody, &body); err != nil {
+		return err
+	}
+	leaf, err := membership.ParseLeaf(body.Leaf)
+	if err != nil {
+		return err
+	}
+	if err := g.Service.EraseProfile(r.Context(), membership.Group{Client: by.ClientID, Purpose: body.Purpose}, leaf); err != nil {
+		return err
+	}
+	return httpx.WriteJSON(w, http.StatusOK, map[string]bool{"erased": true})
+}
