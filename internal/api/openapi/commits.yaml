@@ -1,0 +1,125 @@
+components:
+  schemas:
+    Commit:
+      type: object
+      description: >-
+        The signed bytes are "muster/v1 commit", a line feed, and the RFC 8785 form of the commit
+        without head.signatures. Its id is their SHA-256. It is at most 8 MiB.
+      required: [head, body]
+      properties:
+        head:
+          type: object
+          description: The base is the latest commit that the author saw. A commit is stale if a path that it writes has changed since.
+          properties:
+            contract: &id {$ref: "#/components/schemas/ID"}
+            base: *id
+            rule_for_this_commit: {type: string, description: Must hold besides the contract's own rules., example: any_signed(/members)}
+            nonce: {type: string, maxLength: 256}
+            expires: {oneOf: [&time {$ref: "#/components/schemas/Time"}, {type: integer, format: int64, description: Seconds since 1970.}]}
+            signatures: {type: array, maxItems: 512, items: {$ref: "#/components/schemas/Signature"}}
+        body: {type: array, minItems: 1, maxItems: 20000, items: {$ref: "#/components/schemas/Action"}}
+    Action:
+      type: object
+      required: [method]
+      properties:
+        method: {type: string, enum: [post, delete, rule, model]}
+        path: {type: string, description: Of a post or a delete., example: /data/note.md}
+        value: {nullable: true, description: Any JSON for a post; the text of a rule or a model.}
+        model: {type: string, description: A rule's witness.}
+    Signature:
+      type: object
+      required: [signer, sig]
+      properties:
+        signer: &key {$ref: "#/components/schemas/Key"}
+        sig: &sig {type: string, pattern: "^[0-9a-fA-F]{128}$"}
+    Signer:
+      type: object
+      required: [name, key]
+      properties:
+        name: {type: string, description: "alice for /members/alice.id; the start of the key if it has no file of its own."}
+        key: *key
+        path: {type: string}
+    Signers: {type: array, items: {$ref: "#/components/schemas/Signer"}}
+
+    Receipt:
+      type: object
+      required: [contract_id, commit_id, seq, hash, time, repeat]
+      properties:
+        <<: &place
+          commit_id: *id
+          seq: &seq {type: integer, format: int64, minimum: 1, description: The place in the log.}
+          hash: *id
+          time: *time
+          result: {description: "What followed from a commit to a client's contract, such as the roots that it published."}
+        contract_id: *id
+        repeat: {type: boolean, description: "The commit had landed before, and nothing changed."}
+    Entry:
+      type: object
+      description: The hash is the SHA-256 of "muster/v1 entry", a line feed, and the RFC 8785 form of the entry without it.
+      required: [seq, commit_id, hash, time, commit]
+      properties:
+        <<: *place
+        prev: *id
+        commit: &commit {$ref: "#/components/schemas/Commit"}
+        origin:
+          type: object
+          description: In the first entry only.
+          required: [owner]
+          properties: &origin
+            owner: {type: string, description: The client whose API key may read the contract.}
+            domain: {type: string, description: Set if the contract governs that client's groups.}
+            reset: {$ref: "#/components/schemas/Reset"}
+    Reset:
+      type: object
+      description: The end of the log that the operator replaced with this one.
+      required: [contract_id, seq, hash, reason]
+      properties: {contract_id: *id, seq: *seq, hash: *id, reason: {type: string}}
+    SignedHead:
+      type: object
+      description: The server signs "muster/v1 head", a line feed, and the RFC 8785 form of this without sig.
+      required: [contract_id, seq, commit_id, hash, key, sig]
+      properties: {contract_id: *id, seq: *seq, commit_id: *id, hash: *id, replaced_by: *id, key: *key, sig: *sig}
+    Contract:
+      type: object
+      description: The head is the latest commit, and so the base of the next.
+      required: [contract_id, owner, head, seq, stewards, rules, signed_head]
+      properties:
+        <<: *origin
+        contract_id: *id
+        head: *id
+        seq: *seq
+        stewards: &signers {$ref: "#/components/schemas/Signers"}
+        rules:
+          type: array
+          items: {type: object, required: [text], properties: {name: {type: string}, text: {type: string}}}
+        model: {type: string}
+        model_states: {type: array, items: {type: string}, description: The states that the model may be in.}
+        signed_head: {$ref: "#/components/schemas/SignedHead"}
+        replaced_by: *id
+    Proposal:
+      type: object
+      description: Its id is its commit's. A 202 leaves the commit out.
+      required: &proposalRequired [proposal_id, contract_id, status, signed, missing, missing_signers]
+      properties: &proposal
+        proposal_id: *id
+        contract_id: *id
+        status:
+          type: string
+          enum: [open, stale, blocked, landed, withdrawn, expired]
+          description: "stale: what it writes has changed. blocked: as the contract stands, no signatures would land it."
+        reason: {type: string, description: Why it has not landed.}
+        proposer: {$ref: "#/components/schemas/Signer"}
+        created_at: *time
+        expires_at: *time
+        signed: *signers
+        missing: {type: array, items: {type: string}, description: The names of those whose signatures would help.}
+        missing_signers: *signers
+        commit: *commit
+    InviteProposal:
+      type: object
+      description: A Proposal with the invite that it would make. The link works once the proposal lands.
+      required: *proposalRequired
+      properties:
+        <<: *proposal
+        key: *key
+        url: {type: string}

@@ -1,0 +1,193 @@
+paths:
+  /v1/login/{id}:
+    parameters: &attempt [{name: id, in: path, required: true, description: From the address of the sign-in page., schema: {type: string}}]
+    get:
+      operationId: getLogin
+      tags: [wallet]
+      summary: See what a sign-in asks for
+      description: A wallet must refuse an issuer other than the one that it asked.
+      responses:
+        "200": {description: The attempt., content: {application/json: {schema: {$ref: "#/components/schemas/Login"}}}}
+        default: &refusal {$ref: "#/components/responses/Refusal"}
+    post:
+      operationId: approveLogin
+      tags: [wallet]
+      summary: Approve a sign-in
+      description: A refusal leaves the attempt open.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [assertion]
+              properties:
+                assertion:
+                  type: string
+                  description: A compact JWS of `typ` `muster-login+jwt`, with `iss` (the DID), `aud` (the issuer), `client_id` and `nonce` (the challenge).
+                membership: {$ref: "#/components/schemas/MembershipProof"}
+      responses: &status
+        "200":
+          description: How the attempt stands.
+          content:
+            application/json:
+              schema: {type: object, required: [status], properties: {status: {type: string, enum: [pending, approved]}}}
+        default: *refusal
+
+  /v1/login/{id}/status:
+    parameters: *attempt
+    get:
+      operationId: getLoginStatus
+      tags: [wallet]
+      summary: See whether a sign-in has been approved
+      responses: *status
+
+  /v1/membership/witness:
+    get:
+      operationId: getWitness
+      tags: [wallet, members]
+      summary: Get one leaf's path in the current root
+      description: A 404 says why there is none, as not_a_member, removed, not_published_yet or external_root.
+      parameters:
+        - &client {$ref: "#/components/parameters/Client"}
+        - &purpose {$ref: "#/components/parameters/Purpose"}
+        - {name: leaf_commitment, in: query, required: true, schema: &element {$ref: "#/components/schemas/Element"}}
+      responses:
+        "200":
+          description: The witness.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [root_id, root_hash, leaf_index, siblings, path_indices]
+                properties:
+                  <<:
+                    - &root {root_id: {type: string}, root_hash: *element}
+                    - &path
+                      leaf_index: {type: integer, minimum: 0, maximum: 16777215}
+                      siblings: {type: array, minItems: 24, maxItems: 24, items: *element, description: The leaf's sibling first.}
+                      path_indices: {type: array, minItems: 24, maxItems: 24, items: {type: integer, enum: [0, 1]}, description: 0 where the node is on the left.}
+        default: *refusal
+
+  /v1/membership/witnesses:
+    get:
+      operationId: getBucket
+      tags: [wallet]
+      summary: Get the paths of a bucket of leaves, without saying which is yours
+      description: A leaf is in bucket `leaf mod buckets`. If the answer's `buckets` is not the number you used, ask again.
+      parameters: [*client, *purpose, {name: bucket, in: query, required: true, schema: {type: integer, minimum: 0}}]
+      responses:
+        "200":
+          description: The bucket.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [root_id, root_hash, leaf_count, buckets, bucket, leaves, nodes]
+                properties:
+                  <<: *root
+                  leaf_count: {type: integer}
+                  buckets: {type: integer, description: "The largest power of two not above leaf_count / 256, and at least 1."}
+                  bucket: {type: integer}
+                  leaves:
+                    type: array
+                    description: In order of slot.
+                    items: {type: object, required: [index, leaf], properties: {index: {type: integer}, leaf: *element}}
+                  nodes:
+                    type: array
+                    description: The siblings that the leaves do not give, from the bottom up and from left to right.
+                    items: *element
+        default: *refusal
+
+  /v1/zk/keys:
+    get:
+      operationId: describeKeys
+      tags: [wallet]
+      summary: Find the keys that zero-knowledge proofs are made with
+      responses:
+        "200":
+          description: Where they are.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [circuit, sha256, size, path]
+                properties:
+                  circuit: {type: string}
+                  sha256: {type: string}
+                  size: {type: integer, description: Bytes.}
+                  path: {type: string, description: "To download, under the issuer."}
+        default: *refusal
+
+  /v1/zk/keys/{circuit}/{sha256}:
+    parameters:
+      - {name: circuit, in: path, required: true, schema: {type: string}}
+      - {name: sha256, in: path, required: true, schema: {type: string}}
+    get:
+      operationId: downloadKeys
+      tags: [wallet]
+      summary: Download the keys
+      responses:
+        "200": {description: "The key file, which never changes.", content: &file {application/octet-stream: {schema: {type: string, format: binary}}}}
+        "206": {description: The part that a Range header asked for., content: *file}
+        "304": {description: The caller has the file.}
+        default: *refusal
+    head:
+      operationId: checkKeys
+      tags: [wallet]
+      summary: Get the key file's headers
+      responses:
+        "200": {description: The server has the file.}
+        default: {description: A refusal.}
+
+components:
+  schemas:
+    Login:
+      type: object
+      required: [issuer, client_id, client_name, challenge, expires_at, require_membership, subject_type, membership_proof, groups]
+      properties:
+        issuer: {type: string}
+        client_id: {type: string}
+        client_name: {type: string}
+        client_origin: {type: string, description: Where the browser goes afterwards.}
+        challenge: {type: string}
+        expires_at: {$ref: "#/components/schemas/Time"}
+        require_membership: {type: boolean}
+        subject_type: {type: string, enum: [did, pairwise, anonymous]}
+        membership_proof: {type: string, enum: [any, zk]}
+        groups:
+          type: array
+          description: The groups that the client accepts, at their current roots.
+          items:
+            type: object
+            required: [client_id, purpose_id, root_id, root_hash]
+            properties:
+              <<:
+                - *root
+                - &group
+                  client_id: {type: string, description: The group's owner.}
+                  purpose_id: {$ref: "#/components/schemas/Purpose"}
+              name: {type: string, description: "As tokens have it: purpose, or owner/purpose."}
+              leaf_count: {type: integer}
+              witnesses: {type: string, enum: [hosted, external]}
+        profile_claims: {type: array, items: {type: string}, description: The parts of a profile that a witness login would release.}
+        match_code: {type: string, description: Also shown where the attempt began.}
+        same_browser: {type: boolean, description: This request came from the browser that began the attempt.}
+        cross_device: {type: boolean, description: A wallet outside that browser may answer.}
+        device_flow: {type: boolean}
+        zk_circuit: {type: string}
+    MembershipProof:
+      type: object
+      nullable: true
+      description: It has either witness or zk.
+      required: [purpose_id, root_id]
+      properties:
+        <<: *group
+        root_id: {type: string}
+        witness: {type: object, required: [secret, leaf_index, siblings], properties: {<<: *path, secret: *element}}
+        zk:
+          type: object
+          required: [proof, nullifier]
+          properties:
+            proof: {type: string, pattern: "^[A-Za-z0-9_-]{171}$", description: "Groth16's compressed A, B and C: 128 bytes in base64url."}
+            nullifier: *element
