@@ -40,6 +40,8 @@ func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) error {
 	_, isText := v.Addr().Interface().(encoding.TextUnmarshaler)
 	var err error
 	switch kind := v.Kind(); {
+	case isNull(n) && kind == reflect.Bool:
+		err = errors.New("is empty; want true or false")
 	case isNull(n):
 	case kind == reflect.Struct && !isText && n.Kind == yaml.MappingNode:
 		return d.decodeStruct(n, v, key)
@@ -145,14 +147,23 @@ func fieldsOf(v reflect.Value) map[string]reflect.Value {
 	return fields
 }
 
-var variablePattern = regexp.MustCompile(`\$\{[A-Za-z_][A-Za-z0-9_]*\}`)
+var (
+	writtenVariable = regexp.MustCompile(`\$\{([A-Za-z_][A-Za-z0-9_]*)\}`)
+	markedVariable  = regexp.MustCompile("\ue000[A-Za-z0-9_]+\ue001")
+)
+
+// markVariables puts private-use characters in place of the braces of each ${NAME},
+// which YAML would take for its own within [a, b] or {a: b}.
+func markVariables(text string) string {
+	return writtenVariable.ReplaceAllString(text, "\ue000${1}\ue001")
+}
 
 // expand replaces each ${NAME}. An empty variable is an error: it would
 // otherwise switch a secret off or move the server to another database.
 func (d *decoder) expand(text string) (string, error) {
 	var err error
-	return variablePattern.ReplaceAllStringFunc(text, func(ref string) string {
-		name := ref[2 : len(ref)-1]
+	return markedVariable.ReplaceAllStringFunc(text, func(ref string) string {
+		name := strings.Trim(ref, "\ue000\ue001")
 		value := d.getenv(name)
 		if value == "" {
 			err = fmt.Errorf("the environment variable %s is not set", name)

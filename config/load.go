@@ -32,7 +32,7 @@ func Load(path string) (Config, error) {
 
 // Parse is Load for text that is already read, with the environment given.
 func Parse(text string, getenv func(string) string) (Config, error) {
-	root, err := parseYAML(text)
+	root, err := parseYAML(markVariables(text))
 	if err != nil {
 		return Config{}, err
 	}
