@@ -1,0 +1,68 @@
+package main
+
+import (
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/oidc"
+	"github.com/muster-idp/muster/internal/oplog"
+	"github.com/muster-idp/muster/internal/server"
+)
+
+func init() {
+	register(func() *cobra.Command {
+		return group("keys", "List and rotate the keys that sign tokens", newKeysListCommand(), newKeysRotateCommand())
+	})
+}
+
+func signingKeys(core *server.Core, cfg config.Config) *oidc.Keys {
+	return oidc.NewKeys(core.DB, core.Keyring, oidc.Lifetimes(cfg.Lifetimes), time.Now)
+}
+
+func newKeysListCommand() *cobra.Command {
+	return onCore(&cobra.Command{Use: "list", Short: "List the signing keys", Args: exactArgs()}, listKeys)
+}
+
+func listKeys(cmd *cobra.Command, _ []string, core *server.Core, cfg config.Config) error {
+	keys, err := signingKeys(core, cfg).List(cmd.Context())
+	if err != nil {
+		return err
+	}
+	var rows [][]string
+	for _, key := range keys {
+		rows = append(rows, []string{key.ID, string(key.Algorithm), key.Status, when(key.SignsFrom)})
+	}
+	return outputTable(cmd, map[string]any{"keys": append([]oidc.Key{}, keys...)}, []string{"KEY", "ALGORITHM", "STATUS", "SIGNS FROM"}, rows,
+		"There are no keys yet: the server makes them when it first starts.")
+}
+
+func newKeysRotateCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "rotate",
+		Short: "Publish new signing keys",
+		Long: "Publish new signing keys. They sign after 15 minutes, when applications have fetched them, " +
+			"and the old ones stay published until their tokens have expired. Running servers follow without a restart.",
+		Args: exactArgs(),
+	}
+	now := cmd.Flags().Bool("now", false, "for keys that have leaked: sign with new ones at once, and withdraw all others")
+	return onCore(cmd, func(cmd *cobra.Command, args []string, core *server.Core, cfg config.Config) error {
+		ctx, keys := cmd.Context(), signingKeys(core, cfg)
+		change, action := keys.Rotate, "keys.rotate"
+		if *now {
+			change, action = keys.Replace, "keys.replace"
+		}
+		err := core.DB.Write(ctx, func(tx *db.Tx) error {
+			if err := change(ctx, tx); err != nil {
+				return err
+			}
+			return oplog.Record(ctx, tx, oplog.Entry{Time: time.Now(), Actor: oplog.CommandLine, Action: action, Target: "signing keys"})
+		})
+		if err != nil {
+			return err
+		}
+		return listKeys(cmd, args, core, cfg)
+	})
+}

@@ -1,0 +1,60 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/gorilla/mux"
+
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/oidc"
+)
+
+// MaxAnswerBytes bounds a wallet's answer to a login.
+const MaxAnswerBytes = 32 << 10
+
+// Login serves the wallet's side of a sign-in. Knowing an attempt's id is all that its routes ask.
+type Login struct {
+	Provider *oidc.Provider
+}
+
+// Mount adds the routes.
+func (l Login) Mount(r *mux.Router) {
+	r.Handle("/v1/login/{id}", httpx.Handler(l.read)).Methods(http.MethodGet)
+	r.Handle("/v1/login/{id}", httpx.Handler(l.answer)).Methods(http.MethodPost)
+	r.Handle("/v1/login/{id}/status", httpx.Handler(l.status)).Methods(http.MethodGet)
+}
+
+func (l Login) read(w http.ResponseWriter, r *http.Request) error {
+	question, err := l.Provider.Question(r, mux.Vars(r)["id"])
+	if err != nil {
+		return err
+	}
+	return httpx.WriteJSON(w, http.StatusOK, question)
+}
+
+func (l Login) answer(w http.ResponseWriter, r *http.Request) error {
+	var answer oidc.Answer
+	if err := httpx.ReadJSON(w, r, MaxAnswerBytes, &answer); err != nil {
+		return err
+	}
+	if err := l.Provider.Approve(r, mux.Vars(r)["id"], answer); err != nil {
+		return err
+	}
+	return writeLoginStatus(w, true)
+}
+
+func (l Login) status(w http.ResponseWriter, r *http.Request) error {
+	approved, err := l.Provider.Approved(r.Context(), mux.Vars(r)["id"])
+	if err != nil {
+		return err
+	}
+	return writeLoginStatus(w, approved)
+}
+
+func writeLoginStatus(w http.ResponseWriter, approved bool) error {
+	status := "pending"
+	if approved {
+		status = "approved"
+	}
+	return httpx.WriteJSON(w, http.StatusOK, map[string]string{"status": status})
+}

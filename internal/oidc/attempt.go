@@ -1,0 +1,107 @@
+package oidc
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// AttemptLifetime is how long a person has to answer a login.
+const AttemptLifetime = 10 * time.Minute
+
+const (
+	// maxAttemptCookies keeps an application that redirects in a loop from filling the browser's headers.
+	maxAttemptCookies = 16
+	// attemptCookieLifetime outlasts the attempt, so that the page of an expired one can lead back.
+	attemptCookieLifetime = 2 * time.Hour
+	attemptCookiePrefix   = "login_"
+
+	matchCodeLength = 6
+)
+
+var errLoginExpired = problem.NotFound("login_expired", "this sign-in has expired or is already finished; start again from the application")
+
+// An attempt is one login, from the application's request until its code is made.
+// Its id is all that a wallet needs to answer it; finishing it takes a cookie too.
+type attempt struct {
+	Request   request `json:"request"`
+	Challenge string  `json:"challenge"`
+	MatchCode string  `json:"match_code"`
+	Expires   int64   `json:"expires"`
+	Device    bool    `json:"device,omitempty"` // a device polls for the outcome
+	Denied    bool    `json:"denied,omitempty"` // only a device's attempt outlives being cancelled
+
+	Approved *signIn `json:"approved,omitempty"`
+	Roots    string  `json:"roots,omitempty"` // see session.Roots
+}
+
+func (p *Provider) beginAttempt(ctx context.Context, a *attempt) (id string, err error) {
+	id, a.Challenge, a.Expires = rand.Text(), newSecret(), p.Now().Add(AttemptLifetime).Unix()
+	return id, p.attempts.at(id).put(ctx, a, AttemptLifetime)
+}
+
+// An openAttempt is an attempt as it was just read, with its client.
+type openAttempt struct {
+	*attempt
+	slot   *slot[attempt]
+	client *client.Client
+}
+
+func (p *Provider) openAttempt(ctx context.Context, id string) (a openAttempt, err error) {
+	a.slot = p.attempts.at(id)
+	a.attempt, err = a.slot.get(ctx)
+	if errors.Is(err, cache.ErrMissing) || err == nil && (a.Denied || p.Now().Unix() >= a.Expires) {
+		return a, errLoginExpired
+	} else if err != nil {
+		return a, err
+	}
+	a.client, err = p.Clients.Get(ctx, a.Request.Client)
+	if problem.Is(err, client.CodeUnknown) || err == nil && !a.Device && !a.client.AllowsRedirect(a.Request.RedirectURI) {
+		return a, errLoginExpired
+	}
+	return a, err
+}
+
+// Each attempt has a cookie of its own, so that sign-ins in several tabs do not disturb each other.
+func (p *Provider) attemptCookie(id string) string {
+	return p.cookieName(attemptCookiePrefix + p.macs.text("attempt cookie", id)[:8])
+}
+
+// sendToLogin ties the attempt to this browser, and opens its page.
+func (p *Provider) sendToLogin(w http.ResponseWriter, r *http.Request, id, clientID string) {
+	earlier := cookiesLike(r, p.cookieName(attemptCookiePrefix))
+	for _, c := range earlier[:max(0, len(earlier)+1-maxAttemptCookies)] {
+		p.clearCookie(w, c.Name)
+	}
+	p.setCookie(w, p.attemptCookie(id), p.macs.text("attempt browser", id)+":"+clientID, attemptCookieLifetime)
+	redirect(w, r, p.url("/login/"+id))
+}
+
+// began reports whether this browser began the attempt, and if so at which client.
+func (p *Provider) began(r *http.Request, id string) (clientID string, ok bool) {
+	proof, clientID, _ := strings.Cut(cookie(r, p.attemptCookie(id)), ":")
+	return clientID, p.macs.matches(proof, "attempt browser", id)
+}
+
+// codeAlphabet has no vowels and no digits, so a code spells nothing and is hard to misread (RFC 8628, section 6.1).
+const codeAlphabet = "BCDFGHJKLMNPQRSTVWXZ"
+
+// readableCode returns n random letters in two halves.
+func readableCode(n int) string {
+	var letters []byte
+	for len(letters) < n {
+		for _, c := range []byte(rand.Text()) {
+			if strings.IndexByte(codeAlphabet, c) >= 0 {
+				letters = append(letters, c)
+			}
+		}
+	}
+	return string(letters[:n/2]) + "-" + string(letters[n/2:n])
+}

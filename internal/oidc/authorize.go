@@ -1,0 +1,85 @@
+package oidc
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+func (p *Provider) authorize(w http.ResponseWriter, r *http.Request) error {
+	if err := parseForm(w, r); err != nil || p.resendWithCookies(w, r, "/authorize") {
+		return err
+	}
+	c, req, err := p.readDestination(r.Context(), r.Form)
+	if err != nil {
+		return err
+	}
+	if err = p.readRequest(r.Context(), c, r.Form, &req); err == nil {
+		err = p.admit(w, r, c, req)
+	}
+	if _, refused := problem.As(err); refused || err != nil && slices.Contains(req.prompt, oidc.PromptNone) {
+		p.refuse(w, r, req, err)
+		return nil
+	}
+	// An outage is shown here, where a reload tries again.
+	return err
+}
+
+// admit answers from the browser's session if it can, and otherwise sends the person to their wallet.
+func (p *Provider) admit(w http.ResponseWriter, r *http.Request, c *client.Client, req request) error {
+	s, err := p.usableSession(r, c, req)
+	switch {
+	case err != nil:
+		return err
+	case s != nil:
+		return p.sendCode(w, r, req, s.signIn)
+	case slices.Contains(req.prompt, oidc.PromptNone):
+		return problem.Invalid("login_required", "this browser has no session that meets the request")
+	}
+	id, err := p.beginAttempt(r.Context(), &attempt{Request: req, MatchCode: readableCode(matchCodeLength)})
+	if err != nil {
+		return err
+	}
+	p.sendToLogin(w, r, id, c.ID)
+	return nil
+}
+
+// refuse tells the application why it gets no code.
+func (p *Provider) refuse(w http.ResponseWriter, r *http.Request, req request, err error) {
+	reason := httpx.Public(r.Context(), err)
+	p.respond(w, r, req, url.Values{"error": {reason.Code}, "error_description": {reason.Description}})
+}
+
+// respond returns the browser to the application, in the way that it asked for.
+func (p *Provider) respond(w http.ResponseWriter, r *http.Request, req request, fields url.Values) {
+	fields.Set("iss", p.Issuer) // RFC 9207
+	if req.State != "" {
+		fields.Set("state", req.State)
+	}
+	switch req.Mode {
+	case oidc.ResponseModeFormPost:
+		p.Site.FormPost(w, req.RedirectURI, fields)
+	case oidc.ResponseModeFragment:
+		redirect(w, r, req.RedirectURI+"#"+fields.Encode())
+	default:
+		redirect(w, r, withQuery(req.RedirectURI, fields))
+	}
+}
+
+// withQuery adds fields to an address and leaves the rest of it as it was registered.
+func withQuery(address string, fields url.Values) string {
+	switch {
+	case len(fields) == 0:
+		return address
+	case strings.Contains(address, "?"):
+		return address + "&" + fields.Encode()
+	}
+	return address + "?" + fields.Encode()
+}

@@ -1,0 +1,54 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"encoding/base32"
+	"slices"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/membership"
+)
+
+const (
+	claimVerified = "https://signedby.me/claims/membership_verified"
+	claimPurpose  = "https://signedby.me/claims/membership_purpose"
+	claimRoot     = "https://signedby.me/claims/membership_root_id"
+)
+
+// claims returns what a grant says of the person. The ID token, userinfo and
+// introspection all answer from here, so they cannot disagree.
+func (p *Provider) claims(ctx context.Context, c *client.Client, g *grant) (map[string]any, error) {
+	claims := map[string]any{"sub": g.Subject, claimVerified: g.Standing != nil}
+	var profile membership.Profile
+	if g.Standing != nil {
+		claims[claimPurpose], claims[claimRoot], claims["groups"] = g.group(), g.Standing.RootID, []string{g.group()}
+		if !g.Standing.ZK && len(profileClaims(c, g.Scopes)) > 0 {
+			var err error
+			if profile, err = p.Groups.Profile(ctx, *g.Standing); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if slices.Contains(g.Scopes, scopeProfile) {
+		claims["preferred_username"] = cmp.Or(profile.PreferredUsername, p.handle(g.Subject))
+		if profile.Name != "" {
+			claims["name"] = profile.Name
+		}
+	}
+	if slices.Contains(g.Scopes, scopeEmail) {
+		if profile.Email != "" {
+			claims["email"], claims["email_verified"] = profile.Email, c.TrustProfileEmail
+		} else if c.PlaceholderEmail {
+			claims["email"], claims["email_verified"] = p.handle(g.Subject)+"@muster.invalid", false
+		}
+	}
+	return claims, nil
+}
+
+// handle is a user name for someone with no profile. It is keyed, so nobody can
+// search offline for a DID whose handle is another person's.
+func (p *Provider) handle(subject string) string {
+	return "member-" + strings.ToLower(base32.StdEncoding.EncodeToString(p.macs.sum("handle", subject)[:10]))
+}

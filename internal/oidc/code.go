@@ -1,0 +1,95 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+	"github.com/zitadel/oidc/v3/pkg/op"
+
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/client"
+)
+
+// CodeLifetime is how long an authorization code can be exchanged, and how long a second use is noticed.
+const CodeLifetime = 5 * time.Minute
+
+type code struct {
+	Request request `json:"request"`
+	SignIn  signIn  `json:"sign_in"`
+	Used    *issued `json:"used,omitempty"`
+}
+
+var errNoCode = invalidGrant("the code is unknown or has expired")
+
+// sendCode returns the browser to the application with a new code.
+func (p *Provider) sendCode(w http.ResponseWriter, r *http.Request, req request, s signIn) error {
+	secret, record := newSecret(), &code{Request: req, SignIn: s}
+	record.Request.State = ""
+	if err := p.codes.at(secret).put(r.Context(), record, CodeLifetime); err != nil {
+		return err
+	}
+	p.respond(w, r, req, url.Values{"code": {secret}})
+	return nil
+}
+
+func (p *Provider) exchangeCode(r *http.Request, c *client.Client) (*tokens, error) {
+	ctx := r.Context()
+	secret, err := required(r, "code")
+	if err != nil {
+		return nil, err
+	}
+	form, err := pick(r.PostForm, "redirect_uri", "code_verifier")
+	if err != nil {
+		return nil, err
+	}
+	slot := p.codes.at(secret)
+	record, err := slot.get(ctx)
+	if errors.Is(err, cache.ErrMissing) {
+		return nil, errNoCode
+	} else if err != nil {
+		return nil, err
+	}
+
+	g := &libraryGrant{grant{signIn: record.SignIn, Scopes: record.Request.Scopes}, record.Request}
+	asked := &oidc.AccessTokenRequest{Code: secret, ClientID: c.ID, RedirectURI: form.Get("redirect_uri"), CodeVerifier: form.Get("code_verifier")}
+	if _, _, err := op.ValidateAccessTokenRequest(ctx, asked, exchanger{p.library, &exchange{client: libraryClient{Client: c}, grant: g}}); err != nil {
+		return nil, invalidGrant("%s", cmp.Or(libraryRefusal(err).Description, "the code was issued to another client"))
+	}
+	if record.Used != nil {
+		return nil, p.refuseSecondUse(ctx, *record.Used)
+	}
+
+	t, err := p.firstTokens(ctx, c, g)
+	if err != nil {
+		return nil, err
+	}
+	// What is left serves only to know a second use by the same client, and to revoke the first.
+	won, err := slot.swap(ctx, &code{Request: record.Request, SignIn: signIn{Client: c.ID}, Used: &t.issued})
+	if err != nil {
+		return nil, err
+	}
+	if won {
+		p.tally.count(&g.signIn, p.Now())
+		return t, nil
+	}
+	losses := []issued{t.issued}
+	if record, err = slot.get(ctx); err == nil && record.Used != nil {
+		losses = append(losses, *record.Used)
+	}
+	return nil, p.refuseSecondUse(ctx, losses...)
+}
+
+// refuseSecondUse revokes all that a code gave: one of its two users is a thief, and either may have been first.
+func (p *Provider) refuseSecondUse(ctx context.Context, all ...issued) error {
+	for _, i := range all {
+		if err := p.revokeIssued(ctx, i); err != nil {
+			return err
+		}
+	}
+	return invalidGrant("the code has already been used, so the tokens it gave are revoked")
+}

@@ -1,0 +1,72 @@
+package oidc
+
+import (
+	"net/http"
+
+	"github.com/go-jose/go-jose/v4"
+
+	"github.com/muster-idp/muster/internal/httpx"
+)
+
+// discovery lists exactly what works.
+func (p *Provider) discovery(w http.ResponseWriter, _ *http.Request) error {
+	confidential := []string{"client_secret_basic", "client_secret_post", "private_key_jwt"}
+	anyClient := append([]string{"none"}, confidential...)
+	w.Header().Set("Cache-Control", publicCaching)
+	return httpx.WriteJSON(w, http.StatusOK, map[string]any{
+		"issuer":                        p.Issuer,
+		"authorization_endpoint":        p.url("/authorize"),
+		"token_endpoint":                p.url("/token"),
+		"userinfo_endpoint":             p.url("/userinfo"),
+		"jwks_uri":                      p.url("/keys"),
+		"introspection_endpoint":        p.url("/introspect"),
+		"revocation_endpoint":           p.url("/revoke"),
+		"end_session_endpoint":          p.url("/logout"),
+		"device_authorization_endpoint": p.url("/device/code"),
+
+		"scopes_supported":                      knownScopes,
+		"response_types_supported":              []string{"code"},
+		"response_modes_supported":              responseModes,
+		"grant_types_supported":                 []string{grantCode, grantRefresh, grantDevice},
+		"subject_types_supported":               []string{"public", "pairwise"},
+		"id_token_signing_alg_values_supported": signingAlgorithms,
+		"code_challenge_methods_supported":      []string{"S256"},
+		"prompt_values_supported":               []string{"none", "login", "consent", "select_account"},
+		"claims_supported": []string{
+			"iss", "sub", "aud", "exp", "iat", "auth_time", "nonce", "amr", "sid", "groups",
+			"email", "email_verified", "name", "preferred_username", claimVerified, claimPurpose, claimRoot,
+		},
+
+		"token_endpoint_auth_methods_supported":                    anyClient,
+		"token_endpoint_auth_signing_alg_values_supported":         assertionAlgorithms,
+		"revocation_endpoint_auth_methods_supported":               anyClient,
+		"revocation_endpoint_auth_signing_alg_values_supported":    assertionAlgorithms,
+		"introspection_endpoint_auth_methods_supported":            confidential,
+		"introspection_endpoint_auth_signing_alg_values_supported": assertionAlgorithms,
+
+		"authorization_response_iss_parameter_supported": true,
+		"backchannel_logout_supported":                   true,
+		"backchannel_logout_session_supported":           true,
+		"claims_parameter_supported":                     false,
+		"request_parameter_supported":                    false,
+		"request_uri_parameter_supported":                false,
+	})
+}
+
+// publicCaching is shorter than KeyNotice, so that every cache has the next key before it signs.
+const publicCaching = "public, max-age=300"
+
+func (p *Provider) publishKeys(w http.ResponseWriter, r *http.Request) error {
+	keys, err := p.keys.load(r.Context(), p.DB)
+	if err != nil {
+		return err
+	}
+	var set jose.JSONWebKeySet
+	for _, k := range keys {
+		if k.Status != KeyWithdrawn {
+			set.Keys = append(set.Keys, jose.JSONWebKey{Key: k.pair.private.Public(), KeyID: k.ID, Algorithm: string(k.Algorithm), Use: "sig"})
+		}
+	}
+	w.Header().Set("Cache-Control", publicCaching)
+	return httpx.WriteJSON(w, http.StatusOK, set)
+}

@@ -1,0 +1,114 @@
+package oidc
+
+import (
+	"errors"
+	"net/http"
+
+	"github.com/gorilla/mux"
+
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/web"
+)
+
+func (p *Provider) loginPage(w http.ResponseWriter, r *http.Request) error {
+	id := mux.Vars(r)["id"]
+	a, err := p.openAttempt(r.Context(), id)
+	if err != nil {
+		return p.explainExpiry(w, r, err)
+	}
+	_, sameBrowser := p.began(r, id)
+	switch {
+	case a.Approved != nil && sameBrowser:
+		redirect(w, r, p.url("/login/"+id+"/finish"))
+	case a.Approved != nil:
+		p.Site.Message(w, http.StatusOK, web.MessagePage{Title: "Already approved", Text: "Go back to the device where this sign-in began."})
+	default:
+		p.Site.Login(w, web.LoginPage{
+			ID: id, ClientName: a.client.Name, ClientOrigin: a.origin(), MatchCode: a.MatchCode,
+			SameBrowser: sameBrowser, CrossDevice: a.client.CrossDevice, DeviceFlow: a.Device, RedirectURI: a.Request.RedirectURI,
+		})
+	}
+	return nil
+}
+
+// ownAttempt opens the attempt of a route that only the browser that began it may call.
+func (p *Provider) ownAttempt(r *http.Request) (openAttempt, error) {
+	id := mux.Vars(r)["id"]
+	a, err := p.openAttempt(r.Context(), id)
+	if _, sameBrowser := p.began(r, id); err == nil && !sameBrowser {
+		err = problem.Forbidden("wrong_browser", "this sign-in began in another browser, or this one does not keep cookies; finish it where it began")
+	}
+	return a, err
+}
+
+// close ends the browser's attempt. Of racing callers, one succeeds.
+func (p *Provider) close(w http.ResponseWriter, r *http.Request, a openAttempt) error {
+	if _, err := a.slot.take(r.Context()); err != nil {
+		return err
+	}
+	p.clearCookie(w, p.attemptCookie(mux.Vars(r)["id"]))
+	return nil
+}
+
+func (p *Provider) finish(w http.ResponseWriter, r *http.Request) error {
+	a, err := p.ownAttempt(r)
+	switch {
+	case err != nil:
+		return p.explainExpiry(w, r, err)
+	case a.Approved == nil:
+		p.Site.Message(w, http.StatusConflict, web.MessagePage{
+			Title: "Not approved yet", Text: "No wallet has approved this sign-in.",
+			LinkURL: p.url("/login/" + mux.Vars(r)["id"]), LinkText: "Back to the sign-in",
+		})
+		return nil
+	case a.Device:
+		p.Site.Message(w, http.StatusOK, web.MessagePage{Title: "Your device is signed in", Text: "You can close this page and go back to it."})
+		return nil
+	}
+	if err := p.close(w, r, a); err != nil {
+		return p.explainExpiry(w, r, err)
+	}
+	if a.Request.Hint != "" && a.Request.Hint != a.Approved.Subject {
+		p.refuse(w, r, a.Request, problem.Invalid("login_required", "the person who signed in is not the one that id_token_hint names"))
+		return nil
+	}
+	s := &session{signIn: *a.Approved, Shown: profileClaims(a.client, a.Request.Scopes), Roots: a.Roots}
+	if err = p.startSession(w, r, s); err == nil {
+		err = p.sendCode(w, r, a.Request, s.signIn)
+	}
+	if err != nil { // the attempt is gone, so only the application can try again
+		p.refuse(w, r, a.Request, err)
+	}
+	return nil
+}
+
+func (p *Provider) cancel(w http.ResponseWriter, r *http.Request) error {
+	a, err := p.ownAttempt(r)
+	if err != nil {
+		return p.explainExpiry(w, r, err)
+	}
+	if a.Device {
+		return p.denyDevice(w, r, a)
+	}
+	if err := p.close(w, r, a); err != nil {
+		return p.explainExpiry(w, r, err)
+	}
+	p.refuse(w, r, a.Request, problem.Forbidden("access_denied", "the person did not sign in"))
+	return nil
+}
+
+// explainExpiry shows the page of an attempt that is gone, and returns any other error.
+func (p *Provider) explainExpiry(w http.ResponseWriter, r *http.Request, err error) error {
+	if !errors.Is(err, errLoginExpired) && !errors.Is(err, cache.ErrMissing) {
+		return err
+	}
+	page := web.MessagePage{Title: "This sign-in has expired", Text: "A sign-in lasts ten minutes and works once. Go back to the application and start again."}
+	if clientID, ok := p.began(r, mux.Vars(r)["id"]); ok {
+		if c, err := p.Clients.Get(r.Context(), clientID); err == nil {
+			page.LinkURL, page.LinkText = c.HomeURL(), "Back to "+c.Name
+		}
+	}
+	p.Site.Message(w, errLoginExpired.Status, page)
+	return nil
+}

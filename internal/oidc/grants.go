@@ -1,0 +1,147 @@
+package oidc
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/membership"
+)
+
+// A storedGrant is a grant in the database. Deleting its row revokes its refresh
+// and access tokens, so nothing revoked comes back when the cache is emptied.
+type storedGrant struct {
+	grant
+	notify     bool
+	offline    bool
+	generation int64
+	rotations  []int64
+	expires    int64
+}
+
+var errNoGrant = invalidGrant("the token is unknown, has expired or was revoked")
+
+const grantColumns = `id, notify, offline, generation, rotations, expires_at, sealed`
+
+func grantLabel(id string) string { return "grant " + id }
+
+func bit(b bool) int64 {
+	if b {
+		return 1
+	}
+	return 0
+}
+
+func (p *Provider) grantExpiry() int64 {
+	return p.Now().Add(p.Lifetimes.RefreshToken).Unix()
+}
+
+func (p *Provider) storeGrant(ctx context.Context, g *grant, notify bool) error {
+	plain, err := json.Marshal(g)
+	if err != nil {
+		return err
+	}
+	var group membership.Group
+	if g.Standing != nil {
+		group = g.Standing.Group
+	}
+	_, err = p.DB.Exec(ctx, `INSERT INTO oidc_grants
+		(id, client_id, session_id, group_client, group_purpose, offline, notify, generation, rotations, expires_at, sealed)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, 0, '[]', $8, $9)`,
+		g.ID, g.Client, g.Session, group.Client, group.Purpose, bit(slices.Contains(g.Scopes, scopeOffline)), bit(notify),
+		p.grantExpiry(), p.Keyring.Seal(grantLabel(g.ID), plain))
+	return err
+}
+
+func (p *Provider) scanGrant(row db.Row) (*storedGrant, error) {
+	var g storedGrant
+	var id, rotations string
+	var notify, offline int64
+	var sealed []byte
+	if err := row.Scan(&id, &notify, &offline, &g.generation, &rotations, &g.expires, &sealed); err != nil {
+		return nil, err
+	}
+	g.notify, g.offline = notify == 1, offline == 1
+	plain, err := p.Keyring.Unseal(grantLabel(id), sealed)
+	if err != nil {
+		return nil, err
+	}
+	return &g, errors.Join(json.Unmarshal(plain, &g.grant), json.Unmarshal([]byte(rotations), &g.rotations))
+}
+
+// loadGrant returns a grant that can still be refreshed, or invalid_grant.
+func (p *Provider) loadGrant(ctx context.Context, id string) (*storedGrant, error) {
+	g, err := p.scanGrant(p.DB.QueryRow(ctx, `SELECT `+grantColumns+` FROM oidc_grants WHERE id = $1 AND expires_at > $2`, id, p.Now().Unix()))
+	if errors.Is(err, db.ErrNoRows) {
+		return nil, errNoGrant
+	}
+	return g, err
+}
+
+// grantStands returns invalid_grant if a stored grant has been revoked.
+func (p *Provider) grantStands(ctx context.Context, id string) error {
+	err := p.DB.QueryRow(ctx, `SELECT 1 FROM oidc_grants WHERE id = $1`, id).Scan(new(int64))
+	if errors.Is(err, db.ErrNoRows) {
+		return errNoGrant
+	}
+	return err
+}
+
+// selectGrants returns the grants that the rest of a query picks.
+func (p *Provider) selectGrants(ctx context.Context, where string, args ...any) (grants []*storedGrant, err error) {
+	err = db.Each(ctx, p.DB, `SELECT `+grantColumns+` FROM oidc_grants WHERE `+where, args, func(row db.Row) error {
+		g, err := p.scanGrant(row)
+		grants = append(grants, g)
+		return err
+	})
+	return grants, err
+}
+
+// advanceGrant moves a grant to a later generation, unless another request has moved it first.
+func (p *Provider) advanceGrant(ctx context.Context, g *storedGrant, generation int64, rotations []int64) (bool, error) {
+	list, err := json.Marshal(rotations)
+	if err != nil {
+		return false, err
+	}
+	n, err := p.DB.Exec(ctx, `UPDATE oidc_grants SET generation = $1, rotations = $2, expires_at = $3 WHERE id = $4 AND generation = $5`,
+		generation, string(list), p.grantExpiry(), g.ID, g.generation)
+	return n == 1, err
+}
+
+func (p *Provider) deleteGrant(ctx context.Context, id string) error {
+	_, err := p.DB.Exec(ctx, `DELETE FROM oidc_grants WHERE id = $1`, id)
+	return err
+}
+
+// endGrant revokes grants, and in the same transaction queues word to the clients that want it.
+func (p *Provider) endGrant(ctx context.Context, grants ...*storedGrant) error {
+	if len(grants) == 0 {
+		return nil
+	}
+	return p.DB.Write(ctx, func(tx *db.Tx) error {
+		for _, g := range grants {
+			n, err := tx.Exec(ctx, `DELETE FROM oidc_grants WHERE id = $1`, g.ID)
+			if err == nil && n == 1 && g.notify {
+				err = p.queueLogout(ctx, tx, &g.signIn)
+			}
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// collectGrants forgets the grants whose last access token has expired too.
+func (p *Provider) collectGrants(ctx context.Context) error {
+	const batch = 1000 // so that the writer is never held for long
+	for {
+		n, err := p.DB.Exec(ctx, `DELETE FROM oidc_grants WHERE id IN (SELECT id FROM oidc_grants WHERE expires_at < $1 LIMIT $2)`,
+			p.Now().Add(-p.Lifetimes.Token).Unix(), batch)
+		if err != nil || n < batch {
+			return err
+		}
+	}
+}

@@ -1,0 +1,44 @@
+package oidc
+
+import (
+	"context"
+	"errors"
+	"net/url"
+
+	"github.com/go-jose/go-jose/v4"
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+	"github.com/zitadel/oidc/v3/pkg/op"
+
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// A hint is what an ID token of ours, expired or not, says of a past sign-in.
+// It proves nothing about who is asking now.
+type hint struct{ Client, Subject, Session string }
+
+// readHint returns the zero hint if there is none. Unless clientID is empty, the token must be that client's.
+func (p *Provider) readHint(ctx context.Context, all url.Values, clientID string) (hint, error) {
+	form, err := pick(all, "id_token_hint")
+	if err != nil || len(form) == 0 {
+		return hint{}, err
+	}
+	keys, err := p.keys.load(ctx, p.DB)
+	if err != nil {
+		return hint{}, err
+	}
+	var known exchange
+	for _, key := range keys {
+		known.keys = append(known.keys, verifyingKey{key.pair})
+	}
+	verifier := op.NewIDTokenHintVerifier(p.Issuer, &op.OpenIDKeySet{Storage: &known},
+		op.WithSupportedIDTokenHintSigningAlgorithms(string(jose.RS256), string(jose.ES256)))
+	claims, err := op.VerifyIDTokenHint[*oidc.IDTokenClaims](ctx, form.Get("id_token_hint"), verifier)
+	if _, expired := errors.AsType[op.IDTokenHintExpiredError](err); err != nil && !expired {
+		return hint{}, problem.Invalid("invalid_request", "id_token_hint is not an ID token from this server")
+	}
+	// A logout token is signed by the same keys, and has no azp.
+	if claims.AuthorizedParty == "" || clientID != "" && claims.AuthorizedParty != clientID {
+		return hint{}, problem.Invalid("invalid_request", "id_token_hint is not an ID token of this client")
+	}
+	return hint{claims.AuthorizedParty, claims.Subject, claims.SessionID}, nil
+}

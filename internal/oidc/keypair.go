@@ -1,0 +1,69 @@
+package oidc
+
+import (
+	"crypto"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/rsa"
+	"crypto/x509"
+	"fmt"
+
+	"github.com/go-jose/go-jose/v4"
+
+	"github.com/muster-idp/muster/internal/keyring"
+)
+
+const rsaBits = 2048
+
+// signingKey is a private key, in the form that the library signs with.
+type signingKey struct {
+	id        string
+	algorithm jose.SignatureAlgorithm
+	private   crypto.Signer
+}
+
+func (k *signingKey) ID() string                                  { return k.id }
+func (k *signingKey) SignatureAlgorithm() jose.SignatureAlgorithm { return k.algorithm }
+func (k *signingKey) Key() any                                    { return k.private }
+
+// verifyingKey is its public half, in the form that the library verifies with.
+type verifyingKey struct{ *signingKey }
+
+func (k verifyingKey) Algorithm() jose.SignatureAlgorithm { return k.algorithm }
+func (verifyingKey) Use() string                          { return "sig" }
+func (k verifyingKey) Key() any                           { return k.private.Public() }
+
+func keyLabel(id string) string { return "signing key " + id }
+
+// generateKey returns a new key's RFC 7638 thumbprint, and its stored form.
+func generateKey(ring *keyring.Keyring, algorithm jose.SignatureAlgorithm) (id string, sealed []byte, err error) {
+	var private crypto.Signer
+	if algorithm == jose.ES256 {
+		private, err = ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	} else {
+		private, err = rsa.GenerateKey(rand.Reader, rsaBits)
+	}
+	if err != nil {
+		return "", nil, err
+	}
+	thumbprint, err := (&jose.JSONWebKey{Key: private.Public()}).Thumbprint(crypto.SHA256)
+	if err != nil {
+		return "", nil, err
+	}
+	der, err := x509.MarshalPKCS8PrivateKey(private)
+	id = encode(thumbprint)
+	return id, ring.Seal(keyLabel(id), der), err
+}
+
+func unsealKey(ring *keyring.Keyring, id string, algorithm jose.SignatureAlgorithm, sealed []byte) (*signingKey, error) {
+	der, err := ring.Unseal(keyLabel(id), sealed)
+	if err != nil {
+		return nil, fmt.Errorf("signing key %s: %w", id, err)
+	}
+	private, err := x509.ParsePKCS8PrivateKey(der)
+	if err != nil {
+		return nil, fmt.Errorf("signing key %s: %w", id, err)
+	}
+	return &signingKey{id, algorithm, private.(crypto.Signer)}, nil
+}

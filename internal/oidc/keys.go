@@ -1,0 +1,126 @@
+package oidc
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/go-jose/go-jose/v4"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/keyring"
+)
+
+// KeyNotice is the least time for which a key is published before it signs.
+const KeyNotice = 15 * time.Minute
+
+// clockSkew is how far the clocks of replicas and clients are trusted to agree.
+const clockSkew = time.Minute
+
+var signingAlgorithms = []jose.SignatureAlgorithm{jose.RS256, jose.ES256}
+
+// The stages of a key's life, in order.
+const (
+	KeyNext      = "next"      // published, and not yet signing
+	KeySigning   = "signing"   // one for each algorithm
+	KeyRetired   = "retired"   // published until the tokens it signed have expired
+	KeyWithdrawn = "withdrawn" // kept only to read an old id_token_hint
+)
+
+// Key describes a signing key.
+type Key struct {
+	ID        string                  `json:"kid"`
+	Algorithm jose.SignatureAlgorithm `json:"alg"`
+	Status    string                  `json:"status"`
+	SignsFrom time.Time               `json:"signs_from"`
+
+	retired time.Time // when its successor took over
+	pair    *signingKey
+}
+
+// Keys keeps the signing keys. Which one signs follows from the table and the
+// clock at each use, so replicas agree without telling each other.
+type Keys struct {
+	db        *db.DB
+	ring      *keyring.Keyring
+	lifetimes Lifetimes
+	now       func() time.Time
+	parsed    sync.Map // by id
+}
+
+// NewKeys returns the keys in a database that has Schema.
+func NewKeys(d *db.DB, ring *keyring.Keyring, l Lifetimes, now func() time.Time) *Keys {
+	return &Keys{db: d, ring: ring, lifetimes: l, now: now}
+}
+
+// List returns every key, by algorithm and newest first.
+func (k *Keys) List(ctx context.Context) ([]Key, error) { return k.load(ctx, k.db) }
+
+func (k *Keys) load(ctx context.Context, q db.Querier) ([]Key, error) {
+	var keys []Key
+	err := db.Each(ctx, q, `SELECT id, algorithm, signs_from, sealed FROM oidc_keys ORDER BY algorithm DESC, signs_from DESC, id`, nil, func(row db.Row) (err error) {
+		var key Key
+		var from int64
+		var sealed []byte
+		if err := row.Scan(&key.ID, (*string)(&key.Algorithm), &from, &sealed); err != nil {
+			return err
+		}
+		key.SignsFrom = time.Unix(from, 0).UTC()
+		key.pair, err = k.parse(key, sealed)
+		keys = append(keys, key)
+		return err
+	})
+	now := k.now()
+	for i := range keys {
+		key := &keys[i]
+		followed := i > 0 && keys[i-1].Algorithm == key.Algorithm && keys[i-1].Status != KeyNext
+		// The oldest key signs even on a replica whose clock is behind the one that made it.
+		oldest := i == len(keys)-1 || keys[i+1].Algorithm != key.Algorithm
+		switch {
+		case followed:
+			key.Status, key.retired = KeyRetired, keys[i-1].SignsFrom
+			if now.After(key.retired.Add(k.lifetimes.Token + clockSkew)) {
+				key.Status = KeyWithdrawn
+			}
+		case key.SignsFrom.After(now) && !oldest:
+			key.Status = KeyNext
+		default:
+			key.Status = KeySigning
+		}
+	}
+	return keys, err
+}
+
+func (k *Keys) parse(key Key, sealed []byte) (*signingKey, error) {
+	if pair, ok := k.parsed.Load(key.ID); ok {
+		return pair.(*signingKey), nil
+	}
+	pair, err := unsealKey(k.ring, key.ID, key.Algorithm, sealed)
+	if err == nil {
+		k.parsed.Store(key.ID, pair)
+	}
+	return pair, err
+}
+
+// newest returns the latest key of an algorithm that has one of these statuses.
+func newest(keys []Key, algorithm jose.SignatureAlgorithm, statuses ...string) (Key, bool) {
+	for _, key := range keys {
+		if key.Algorithm == algorithm && slices.Contains(statuses, key.Status) {
+			return key, true
+		}
+	}
+	return Key{}, false
+}
+
+func (k *Keys) signer(ctx context.Context, algorithm jose.SignatureAlgorithm) (*signingKey, error) {
+	keys, err := k.load(ctx, k.db)
+	if err != nil {
+		return nil, err
+	}
+	if key, ok := newest(keys, algorithm, KeySigning); ok {
+		return key.pair, nil
+	}
+	return nil, fmt.Errorf("there is no %s signing key", algorithm)
+}

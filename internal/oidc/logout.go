@@ -1,0 +1,129 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/web"
+)
+
+// maxSessionCookies bounds the lookups that one logout can cause.
+const maxSessionCookies = 200
+
+// A logoutRequest is a checked request of RP-Initiated Logout.
+type logoutRequest struct {
+	fields   url.Values
+	hint     hint
+	client   *client.Client // nil if none was named
+	redirect string
+}
+
+func (p *Provider) readLogout(ctx context.Context, all url.Values) (req logoutRequest, err error) {
+	if req.fields, err = pick(all, "id_token_hint", "client_id", "post_logout_redirect_uri", "state"); err != nil {
+		return req, err
+	}
+	if req.hint, err = p.readHint(ctx, all, all.Get("client_id")); err != nil {
+		return req, err
+	}
+	if id := cmp.Or(req.hint.Client, all.Get("client_id")); id != "" {
+		if req.client, err = p.Clients.Get(ctx, id); err != nil {
+			return req, err
+		}
+	}
+	req.redirect = all.Get("post_logout_redirect_uri")
+	if req.redirect != "" && (req.client == nil || !req.client.AllowsLogoutRedirect(req.redirect)) {
+		return req, problem.Invalid("invalid_request", "the post_logout_redirect_uri is not registered for the client that id_token_hint or client_id names")
+	}
+	return req, nil
+}
+
+// logout ends every session of this browser. Any site can link here, so the person
+// is asked first, unless the request shows an ID token from one of those sessions.
+func (p *Provider) logout(w http.ResponseWriter, r *http.Request) error {
+	ctx := r.Context()
+	if err := parseForm(w, r); err != nil || p.resendWithCookies(w, r, "/logout") {
+		return err
+	}
+	req, err := p.readLogout(ctx, r.Form)
+	if err != nil {
+		return err
+	}
+	var cookies []*http.Cookie
+	var ids []string
+	sent := cookiesLike(r, p.cookieName(sessionCookiePrefix))
+	for _, c := range sent[:min(len(sent), maxSessionCookies)] {
+		s, err := p.findSession(ctx, c.Value)
+		if err != nil {
+			return err
+		} else if s != nil {
+			cookies, ids = append(cookies, c), append(ids, s.Session)
+		}
+	}
+	slices.Sort(ids)
+	if len(ids) > 0 && !slices.Contains(ids, req.hint.Session) && !p.macs.matches(r.PostForm.Get("confirm"), "logout", ids...) {
+		req.fields.Set("confirm", p.macs.text("logout", ids...))
+		page := web.LogoutPage{RedirectURI: req.redirect, Fields: req.fields}
+		if req.client != nil {
+			page.ClientName = req.client.Name
+		}
+		p.Site.Logout(w, page)
+		return nil
+	}
+
+	// The hint's own session may have left the cache while its grants live on.
+	if req.hint.Session != "" && !slices.Contains(ids, req.hint.Session) {
+		ids = append(ids, req.hint.Session)
+	}
+	for _, id := range ids {
+		if err := p.endSession(ctx, id); err != nil {
+			return err
+		}
+	}
+	for _, c := range cookies {
+		if err := p.sessions.at(c.Value).delete(ctx); err != nil {
+			return err
+		}
+		p.clearCookie(w, c.Name)
+	}
+	p.signedOut(w, r, req)
+	return nil
+}
+
+// endSession revokes a session's grants and tells its client. A grant that asked for offline_access lives on.
+func (p *Provider) endSession(ctx context.Context, id string) error {
+	grants, err := p.selectGrants(ctx, `session_id = $1`, id)
+	if err != nil || len(grants) == 0 {
+		return err
+	}
+	return p.DB.Write(ctx, func(tx *db.Tx) error {
+		if _, err := tx.Exec(ctx, `DELETE FROM oidc_grants WHERE session_id = $1 AND offline = 0`, id); err != nil {
+			return err
+		}
+		if i := slices.IndexFunc(grants, func(g *storedGrant) bool { return g.notify }); i >= 0 {
+			return p.queueLogout(ctx, tx, &grants[i].signIn)
+		}
+		return nil
+	})
+}
+
+func (p *Provider) signedOut(w http.ResponseWriter, r *http.Request, req logoutRequest) {
+	if req.redirect != "" {
+		back := url.Values{}
+		if req.fields.Has("state") {
+			back["state"] = req.fields["state"]
+		}
+		redirect(w, r, withQuery(req.redirect, back))
+		return
+	}
+	page := web.MessagePage{Title: "You are signed out", Text: "Your wallet is still in this browser, for the next time you sign in."}
+	if req.client != nil {
+		page.LinkURL, page.LinkText = req.client.HomeURL(), "Back to "+req.client.Name
+	}
+	p.Site.Message(w, http.StatusOK, page)
+}

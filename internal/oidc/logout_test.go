@@ -1,0 +1,104 @@
+package oidc_test
+
+import (
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"testing"
+
+	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/servertest"
+)
+
+const afterLogout = "https://app.example/bye"
+
+func withLogout(c *config.Client) {
+	c.PostLogoutRedirectURIs, c.AlwaysRefresh = []string{afterLogout}, true
+}
+
+func signedIn(b *servertest.Browser, clientID string) bool {
+	return b.Authorize(clientID, params("prompt", "none")).Returned("code") != ""
+}
+
+func TestLogoutWithAHintEndsTheBrowsersSessionsAndAllButOfflineGrants(t *testing.T) {
+	eachStorage(t, func(t *testing.T, w *world) {
+		w.Enroll("other", "employees", w.alice)
+		b, otherDevice, alice := w.NewBrowser(), w.NewBrowser(), walletOf(w.alice)
+		online, offline := w.must(b.SignIn("acme", alice)), w.must(b.SignIn("acme", alice, "offline_access"))
+		w.must(b.SignIn("other", alice))
+		elsewhere := w.must(otherDevice.SignIn("acme", alice))
+		site, copied := w.Request(http.MethodGet, "/", "").URL, w.NewBrowser()
+		copied.HTTP.Jar.SetCookies(site, b.HTTP.Jar.Cookies(site))
+
+		got := b.Get("/logout?" + params("id_token_hint", online.ID, "post_logout_redirect_uri", afterLogout, "state", "a&b").Encode())
+		if got.Location() != afterLogout+"?state=a%26b" {
+			t.Errorf("got %d to %q", got.Status, got.Location())
+		}
+		if signedIn(copied, "acme") || signedIn(copied, "other") || len(b.HTTP.Jar.Cookies(site)) > 0 || !signedIn(otherDevice, "acme") {
+			t.Error("the wrong sessions ended")
+		}
+		wantError(t, w.Refresh("acme", online.Refresh), http.StatusBadRequest, "invalid_grant")
+		w.refreshed(offline)
+		w.refreshed(elsewhere)
+	}, acme(withLogout))
+}
+
+func TestLogoutAsksFirstUnlessTheHintIsOfThisSession(t *testing.T) {
+	w := newWorld(t, acme(withLogout))
+	b, bobs := w.NewBrowser(), w.NewBrowser()
+	w.login(b, w.alice)
+	hint := w.redeem(w.login(bobs, w.bob)).ID
+	confirmation := func(page servertest.Answer) string {
+		t.Helper()
+		found := regexp.MustCompile(`name="confirm" value="([\w-]+)"`).FindStringSubmatch(page.Text)
+		if found == nil {
+			t.Fatalf("no question was asked: %d to %q", page.Status, page.Location())
+		}
+		return found[1]
+	}
+	own := confirmation(b.Get("/logout"))
+	confirmation(b.Get("/logout?id_token_hint=" + hint))
+	confirmation(b.Get("/logout?confirm=" + own))
+	confirmation(b.Do(w.Form("/logout", params("confirm", confirmation(bobs.Get("/logout"))))))
+	if !signedIn(b, "acme") {
+		t.Fatal("signed out without agreeing")
+	}
+	got := b.Do(w.Form("/logout", params("confirm", own, "client_id", "acme", "post_logout_redirect_uri", afterLogout)))
+	if got.Location() != afterLogout || signedIn(b, "acme") {
+		t.Errorf("after agreeing: %d to %q", got.Status, got.Location())
+	}
+	if got := b.Get("/logout"); !strings.Contains(got.Text, "You are signed out") {
+		t.Errorf("with no session: %s", got.Text)
+	}
+}
+
+func TestLogoutEndsAGrantWhoseSessionHasExpired(t *testing.T) {
+	w := newWorld(t, acme(withLogout))
+	b := w.NewBrowser()
+	tokens := w.redeem(w.login(b, w.alice))
+	w.Clock.Advance(w.Config.Lifetimes.Session)
+	wantOK(t, b.Get("/logout?id_token_hint="+tokens.ID))
+	wantError(t, w.Refresh("acme", tokens.Refresh), http.StatusBadRequest, "invalid_grant")
+}
+
+func TestLogoutRedirectsOnlyToARegisteredAddress(t *testing.T) {
+	w := newWorld(t, acme(withLogout))
+	b := w.NewBrowser()
+	hint := w.redeem(w.login(b, w.alice)).ID
+	for _, query := range []url.Values{
+		params("id_token_hint", hint, "post_logout_redirect_uri", "https://evil.example/"),
+		params("id_token_hint", hint, "post_logout_redirect_uri", servertest.RedirectURI),
+		params("id_token_hint", hint[:len(hint)-8]+"AAAAAAAA", "post_logout_redirect_uri", afterLogout),
+		params("id_token_hint", hint, "client_id", "other"),
+		params("client_id", "other", "post_logout_redirect_uri", afterLogout),
+		params("post_logout_redirect_uri", afterLogout),
+	} {
+		if got := b.Get("/logout?" + query.Encode()); got.Status != http.StatusBadRequest || got.Location() != "" {
+			t.Errorf("%.60v: got %d to %q", query, got.Status, got.Location())
+		}
+	}
+	if !signedIn(b, "acme") {
+		t.Error("a refused logout ended the session")
+	}
+}

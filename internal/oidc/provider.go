@@ -1,0 +1,155 @@
+// Package oidc is the OpenID Connect protocol: login attempts, sessions, grants,
+// claims and signing keys.
+//
+// A login attempt begins at the authorization or device endpoint, is approved by
+// a wallet, and becomes a grant when its code is exchanged. Every later use of the
+// grant asks the database again whether the person is still in their group.
+//
+// zitadel/oidc validates requests and makes ID tokens (library.go). Its router is
+// never mounted, because several of its routes are unsafe as they stand.
+package oidc
+
+import (
+	"context"
+	"embed"
+	"errors"
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/gorilla/mux"
+	"github.com/zitadel/oidc/v3/pkg/op"
+
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/keyring"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/ratelimit"
+	"github.com/muster-idp/muster/web"
+)
+
+//go:embed migrations/*.sql
+var migrations embed.FS
+
+// Schema is this package's tables.
+var Schema = db.Schema{Name: "oidc", FS: migrations}
+
+// Lifetimes says how long things last.
+type Lifetimes struct {
+	Token        time.Duration // ID and access tokens
+	RefreshToken time.Duration // from its last use
+	Session      time.Duration // a browser's approval of one client
+	SigningKey   time.Duration // how long a key signs
+}
+
+// Options are what a Provider needs. Only Limiter may be nil.
+type Options struct {
+	Issuer    string
+	Lifetimes Lifetimes
+	DB        *db.DB
+	Cache     cache.Cache
+	Keyring   *keyring.Keyring
+	Clients   *client.Registry
+	Groups    *membership.Service
+	Site      *web.Site
+	Limiter   *ratelimit.Limiter
+	Now       func() time.Time
+}
+
+// Provider serves the protocol. Any number of them may share a database and a cache.
+type Provider struct {
+	Options
+	library *op.Provider
+	keys    *Keys
+	macs    macs
+	tally   tally
+
+	attempts  vault[attempt]
+	codes     vault[code]
+	accesses  vault[access]
+	sessions  vault[session]
+	devices   vault[device]
+	userCodes vault[string]
+}
+
+// New returns a Provider, and makes the first signing keys if there are none.
+func New(ctx context.Context, o Options) (*Provider, error) {
+	key := o.Keyring.Derive("oidc records")
+	p := &Provider{
+		Options: o,
+		keys:    NewKeys(o.DB, o.Keyring, o.Lifetimes, o.Now),
+		macs:    macs(o.Keyring.Derive("oidc macs")),
+
+		attempts:  vault[attempt]{"attempt", o.Cache, key},
+		codes:     vault[code]{"code", o.Cache, key},
+		accesses:  vault[access]{"access", o.Cache, key},
+		sessions:  vault[session]{"session", o.Cache, key},
+		devices:   vault[device]{"device", o.Cache, key},
+		userCodes: vault[string]{"usercode", o.Cache, key},
+	}
+	var err error
+	if p.library, err = newLibrary(o.Issuer, o.Keyring.Derive("oidc library")); err != nil {
+		return nil, err
+	}
+	return p, p.keys.maintain(ctx)
+}
+
+// CacheBudgets gives the long-lived kinds of record room for some 200,000 people each, when they are kept in memory.
+func CacheBudgets() map[string]int {
+	return map[string]int{"access": 128 << 20, "session": 128 << 20}
+}
+
+// userCodeTries is how many user codes one address may try in a minute. Of 20^8
+// codes, that finds one of 1,000 open ones about once in two months.
+const userCodeTries = 300
+
+// Mount adds the protocol's routes to a router rooted at the issuer's path.
+func (p *Provider) Mount(r *mux.Router) {
+	const get, post = http.MethodGet, http.MethodPost
+	open := func(path string, h httpx.Handler, methods ...string) {
+		r.Handle(path, anyOrigin(h, methods)).Methods(append(methods, http.MethodOptions)...)
+	}
+	open("/.well-known/openid-configuration", p.discovery, get)
+	open("/keys", p.publishKeys, get)
+	open("/token", p.asClient(p.token), post)
+	open("/userinfo", p.userinfo, get, post)
+	open("/revoke", p.asClient(p.revoke), post)
+	open("/device/code", p.asClient(p.beginDevice), post)
+	r.Handle("/introspect", p.asClient(p.introspect)).Methods(post)
+
+	r.Handle("/authorize", p.page(p.authorize)).Methods(get, post)
+	r.Handle("/login/{id}", p.page(p.loginPage)).Methods(get)
+	r.Handle("/login/{id}/finish", p.page(p.finish)).Methods(get)
+	r.Handle("/login/{id}/cancel", p.page(p.cancel)).Methods(post)
+	r.Handle("/device", p.Limiter.Limit("device", userCodeTries)(p.page(p.devicePage))).Methods(get)
+	r.Handle("/logout", p.page(p.logout)).Methods(get, post)
+}
+
+// anyOrigin opens a route to single-page applications. None of these routes reads
+// a cookie, and with a wildcard origin browsers send none.
+func anyOrigin(next http.Handler, methods []string) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		h := w.Header()
+		h.Set("Access-Control-Allow-Origin", "*")
+		if r.Method != http.MethodOptions {
+			h.Set("Access-Control-Expose-Headers", "WWW-Authenticate, Retry-After")
+			next.ServeHTTP(w, r)
+			return
+		}
+		h.Set("Access-Control-Allow-Methods", strings.Join(methods, ", "))
+		h.Set("Access-Control-Allow-Headers", "Authorization, *")
+		h.Set("Access-Control-Max-Age", "7200")
+		w.WriteHeader(http.StatusNoContent)
+	})
+}
+
+// url returns the address of a route.
+func (p *Provider) url(route string) string { return strings.TrimSuffix(p.Issuer, "/") + route }
+
+// Maintain does the work that can wait a minute: it rotates keys on schedule,
+// stores the sign-in counts, and forgets expired grants.
+func (p *Provider) Maintain(ctx context.Context) error {
+	return errors.Join(p.keys.maintain(ctx), p.tally.flush(ctx, p.DB), p.collectGrants(ctx))
+}

@@ -1,0 +1,134 @@
+package oidc
+
+import (
+	"cmp"
+	"context"
+	"crypto/sha256"
+	"errors"
+	"net/http"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+	"github.com/zitadel/oidc/v3/pkg/op"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// ReuseWindow is how long a refresh token still works after its first use, so that
+// parallel requests and a lost answer do not end a grant. A later use revokes it.
+const ReuseWindow = 30 * time.Second
+
+// maxRotations bounds how many generations within ReuseWindow are remembered.
+const maxRotations = 64
+
+// A refreshToken is written family.generation.MAC. The database has only a hash of
+// the family, and the holder of an old token cannot make the MAC of the next. One
+// row therefore recognises every token of a grant, however old, and stores none.
+type refreshToken struct {
+	family     string
+	generation int64
+}
+
+func (t refreshToken) grantID() string {
+	sum := sha256.Sum256([]byte(t.family))
+	return encode(sum[:])
+}
+
+func (p *Provider) formatRefresh(t refreshToken) string {
+	body := t.family + "." + strconv.FormatInt(t.generation, 10)
+	return body + "." + p.macs.text("refresh token", body)
+}
+
+// findRefresh returns the grant of a refresh token of any generation, or invalid_grant.
+func (p *Provider) findRefresh(ctx context.Context, text string) (refreshToken, *storedGrant, error) {
+	family, rest, _ := strings.Cut(text, ".")
+	number, mac, _ := strings.Cut(rest, ".")
+	generation, err := strconv.ParseInt(number, 10, 64)
+	if err != nil || !p.macs.matches(mac, "refresh token", family+"."+number) {
+		return refreshToken{}, nil, errNoGrant
+	}
+	t := refreshToken{family, generation}
+	stored, err := p.loadGrant(ctx, t.grantID())
+	return t, stored, err
+}
+
+// replayed reports whether a generation was used up more than ReuseWindow ago.
+func (g *storedGrant) replayed(generation int64, now time.Time) bool {
+	return g.generation-generation > int64(len(g.recentRotations(now)))
+}
+
+func (g *storedGrant) recentRotations(now time.Time) []int64 {
+	return slices.DeleteFunc(slices.Clone(g.rotations), func(at int64) bool { return now.Sub(time.Unix(at, 0)) > ReuseWindow })
+}
+
+func (p *Provider) refresh(r *http.Request, c *client.Client) (*tokens, error) {
+	ctx := r.Context()
+	text, err := required(r, "refresh_token")
+	if err != nil {
+		return nil, err
+	}
+	presented, stored, err := p.findRefresh(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	g := &libraryGrant{grant: stored.grant}
+	asked := &oidc.RefreshTokenRequest{RefreshToken: text, ClientID: c.ID, Scopes: narrowed(r.PostForm.Get("scope"))}
+	if _, _, err := op.ValidateRefreshTokenRequest(ctx, asked, exchanger{p.library, &exchange{client: libraryClient{Client: c}, grant: g}}); err != nil {
+		if libraryRefusal(err).Code == "invalid_scope" {
+			return nil, problem.Invalid("invalid_scope", "a refresh cannot ask for a scope that the grant lacks")
+		}
+		return nil, invalidGrant("%s", cmp.Or(libraryRefusal(err).Description, "the refresh token was issued to another client"))
+	}
+
+	err = p.stillGood(ctx, c, &g.signIn)
+	if err == nil && stored.replayed(presented.generation, p.Now()) {
+		httpx.Logger(ctx).WarnContext(ctx, "a used refresh token came back, so its grant is revoked", "client_id", c.ID)
+		err = invalidGrant("this refresh token was used before, so its grant is revoked")
+	}
+	if isInvalidGrant(err) {
+		return nil, cmp.Or(p.endGrant(context.WithoutCancel(ctx), stored), err)
+	} else if err != nil {
+		return nil, err
+	}
+
+	t, err := p.mint(ctx, c, g)
+	if err != nil {
+		return nil, err
+	}
+	current, err := p.rotate(ctx, stored, presented.generation)
+	if err != nil {
+		return nil, errors.Join(err, p.Cache.Delete(ctx, t.issued.Access))
+	}
+	t.RefreshToken = p.formatRefresh(refreshToken{presented.family, current})
+	return t, nil
+}
+
+// narrowed returns the scopes that a refresh asks for. Those that mean nothing here
+// were ignored in the first request, and clients send the same list again.
+func narrowed(scope string) []string {
+	return slices.DeleteFunc(strings.Fields(scope), func(s string) bool {
+		return !slices.Contains(knownScopes, s) && !strings.HasPrefix(s, scopeGroup)
+	})
+}
+
+// rotate uses up a generation, and returns the one that is now current. Racing
+// callers all get the same. One beyond the stored generation is genuine, as its
+// MAC shows: it was issued after the backup that the database was restored from.
+func (p *Provider) rotate(ctx context.Context, g *storedGrant, used int64) (int64, error) {
+	for used >= g.generation {
+		rotations := append(g.recentRotations(p.Now()), p.Now().Unix())
+		won, err := p.advanceGrant(ctx, g, used+1, rotations[max(0, len(rotations)-maxRotations):])
+		if err != nil || won {
+			return used + 1, err
+		}
+		if g, err = p.loadGrant(ctx, g.ID); err != nil {
+			return 0, err
+		}
+	}
+	return g.generation, nil
+}

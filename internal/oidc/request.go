@@ -1,0 +1,127 @@
+package oidc
+
+import (
+	"context"
+	"net/url"
+	"regexp"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+	"github.com/zitadel/oidc/v3/pkg/op"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// Limits on what a stranger can have stored with a login attempt, in bytes.
+const (
+	MaxStateLength = 4096
+	MaxNonceLength = 1024
+)
+
+var responseModes = []oidc.ResponseMode{oidc.ResponseModeQuery, oidc.ResponseModeFragment, oidc.ResponseModeFormPost}
+
+var s256Challenge = regexp.MustCompile(`^[\w-]{43}$`)
+
+// A request is what an application asked for, once checked.
+type request struct {
+	Client      string            `json:"client"`
+	Scopes      []string          `json:"scopes"`
+	Group       string            `json:"group,omitempty"` // the one group that will do, by its name at this client
+	RedirectURI string            `json:"redirect_uri,omitempty"`
+	Mode        oidc.ResponseMode `json:"mode,omitempty"`
+	State       string            `json:"state,omitempty"`
+	Nonce       string            `json:"nonce,omitempty"`
+	Challenge   string            `json:"challenge,omitempty"` // PKCE, always S256
+	Hint        string            `json:"hint,omitempty"`      // the subject that id_token_hint names
+
+	// These decide whether a session will do, and are not stored.
+	prompt []string
+	maxAge *uint
+}
+
+// readDestination returns where the answer to an authorization request goes. Until
+// it has succeeded, a refusal is shown as a page and never redirected.
+func (p *Provider) readDestination(ctx context.Context, all url.Values) (*client.Client, request, error) {
+	form, err := pick(all, "client_id", "redirect_uri", "response_mode", "state")
+	if err != nil {
+		return nil, request{}, err
+	}
+	c, err := p.Clients.Get(ctx, form.Get("client_id"))
+	if problem.Is(err, client.CodeUnknown) {
+		err = problem.Invalid("invalid_client", "the client_id is missing, or is not that of a registered application")
+	}
+	if err != nil {
+		return nil, request{}, err
+	}
+	req := request{Client: c.ID, RedirectURI: form.Get("redirect_uri"), Mode: oidc.ResponseMode(form.Get("response_mode")), State: form.Get("state")}
+	if !c.AllowsRedirect(req.RedirectURI) {
+		return nil, req, problem.Invalid("invalid_request", "the redirect_uri is missing, or is not one of those registered for %s; it must match exactly", c.Name)
+	}
+	return c, req, checkText("state", req.State, MaxStateLength)
+}
+
+// checkText refuses a value that could not be given back unchanged.
+func checkText(name, value string, limit int) error {
+	if len(value) > limit || !utf8.ValidString(value) {
+		return problem.Invalid("invalid_request", "%s must be UTF-8 text of at most %d bytes", name, limit)
+	}
+	return nil
+}
+
+// readRequest checks the rest of an authorization request, and completes req.
+func (p *Provider) readRequest(ctx context.Context, c *client.Client, all url.Values, req *request) error {
+	// The library's decoder ignores the case of a name, so it sees only the names picked here.
+	form, err := pick(all, "scope", "response_type", "nonce", "prompt", "max_age", "code_challenge", "code_challenge_method")
+	if err != nil {
+		return err
+	}
+	asked := oidc.AuthRequest{ClientID: c.ID, RedirectURI: req.RedirectURI}
+	switch {
+	case all.Get("request") != "":
+		return problem.Invalid("request_not_supported", "request objects are not supported")
+	case all.Get("request_uri") != "":
+		return problem.Invalid("request_uri_not_supported", "request_uri is not supported")
+	case all.Get("registration") != "":
+		return problem.Invalid("registration_not_supported", "the registration parameter is not supported")
+	case req.Mode != "" && !slices.Contains(responseModes, req.Mode):
+		return problem.Invalid("invalid_request", "response_mode must be query, fragment or form_post")
+	case form.Has("response_type") && form.Get("response_type") != string(oidc.ResponseTypeCode):
+		return problem.Invalid("unsupported_response_type", "response_type must be code")
+	case p.library.Decoder().Decode(&asked, form) != nil:
+		return problem.Invalid("invalid_request", "max_age must be a whole number of seconds")
+	}
+	if req.Scopes, req.Group, err = readScopes(c, strings.Fields(form.Get("scope"))); err != nil {
+		return err
+	}
+	if err := checkChallenge(c, &asked); err != nil {
+		return err
+	}
+	if _, err := op.ValidateAuthRequestClient(ctx, &asked, libraryClient{c, req.RedirectURI}, nil); err != nil {
+		return libraryRefusal(err)
+	}
+	req.Nonce, req.Challenge, req.prompt, req.maxAge = asked.Nonce, asked.CodeChallenge, asked.Prompt, asked.MaxAge
+
+	hint, err := p.readHint(ctx, all, c.ID)
+	if err != nil {
+		return err
+	}
+	req.Hint = hint.Subject
+	return checkText("nonce", req.Nonce, MaxNonceLength)
+}
+
+func checkChallenge(c *client.Client, asked *oidc.AuthRequest) error {
+	switch {
+	case asked.CodeChallenge == "" && c.Public():
+		return problem.Invalid("invalid_request", "a public client must send a PKCE code_challenge")
+	case asked.CodeChallenge == "" && asked.CodeChallengeMethod == "":
+		return nil
+	case asked.CodeChallengeMethod != oidc.CodeChallengeMethodS256:
+		return problem.Invalid("invalid_request", "code_challenge_method must be S256")
+	case !s256Challenge.MatchString(asked.CodeChallenge):
+		return problem.Invalid("invalid_request", "code_challenge must be a SHA-256 hash in base64url, without padding")
+	}
+	return nil
+}

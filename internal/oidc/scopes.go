@@ -1,0 +1,66 @@
+package oidc
+
+import (
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+const (
+	scopeOpenID  = "openid"
+	scopeProfile = "profile"
+	scopeEmail   = "email"
+	scopeOffline = "offline_access"
+	// scopeGroup, followed by a group's name, asks for that group and no other.
+	// The name is percent-encoded where it has a space or a percent sign.
+	scopeGroup = "membership:"
+)
+
+var knownScopes = []string{scopeOpenID, scopeProfile, scopeEmail, "groups", scopeOffline}
+
+// readScopes returns the scopes that mean something here, and the group they ask for, if any.
+func readScopes(c *client.Client, asked []string) (scopes []string, group string, err error) {
+	for _, scope := range asked {
+		if slices.Contains(scopes, scope) {
+			continue
+		}
+		if encoded, ok := strings.CutPrefix(scope, scopeGroup); ok {
+			if group != "" {
+				return nil, "", problem.Invalid("invalid_scope", "a request can ask for one group only")
+			}
+			group, err = url.PathUnescape(encoded)
+			group = strings.TrimPrefix(group, c.ID+"/")
+			if err != nil || len(encoded) > maxGroupScope || !c.Accepts(group) {
+				return nil, "", problem.Invalid("invalid_scope", "the membership scope names a group that is not in this client's allowed_purposes")
+			}
+		} else if !slices.Contains(knownScopes, scope) {
+			continue
+		}
+		scopes = append(scopes, scope)
+	}
+	if !slices.Contains(scopes, scopeOpenID) {
+		return nil, "", problem.Invalid("invalid_scope", "the scope must include openid")
+	}
+	return scopes, group, nil
+}
+
+// maxGroupScope holds the longest owner and purpose, with every byte percent-encoded.
+const maxGroupScope = 3 * (64 + 1 + 4*64)
+
+// profileClaims returns the claims that a profile would fill for these scopes.
+func profileClaims(c *client.Client, scopes []string) []string {
+	claims := []string{}
+	if c.SubjectType != client.SubjectDID || c.MembershipProof == client.ProofZK {
+		return claims
+	}
+	if slices.Contains(scopes, scopeEmail) {
+		claims = append(claims, "email")
+	}
+	if slices.Contains(scopes, scopeProfile) {
+		claims = append(claims, "name", "preferred_username")
+	}
+	return claims
+}

@@ -1,0 +1,112 @@
+package oidc
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/client"
+)
+
+const sessionCookiePrefix = "session_"
+
+// A session is one browser's approval of one client. Each has its own cookie and
+// record, so nothing stored links a person's sign-ins at different clients, and no
+// client can be answered from another's.
+type session struct {
+	signIn
+	Shown []string `json:"shown,omitempty"` // the profile claims that the person agreed to
+	// Roots sums up the client's groups at a sign-in that proved none. Once they
+	// change the person may have joined one, and is asked again.
+	Roots string `json:"roots,omitempty"`
+}
+
+func (p *Provider) sessionCookie(clientID string) string {
+	return p.cookieName(sessionCookiePrefix + p.macs.text("session cookie", clientID)[:8])
+}
+
+// findSession returns nil if the secret opens none.
+func (p *Provider) findSession(ctx context.Context, secret string) (*session, error) {
+	if secret == "" {
+		return nil, nil
+	}
+	s, err := p.sessions.at(secret).get(ctx)
+	if errors.Is(err, cache.ErrMissing) {
+		return nil, nil
+	}
+	return s, err
+}
+
+// startSession replaces the browser's session at a client. The secret is always
+// new, so a cookie planted earlier gains nothing.
+func (p *Provider) startSession(w http.ResponseWriter, r *http.Request, s *session) error {
+	name := p.sessionCookie(s.Client)
+	if secret := cookie(r, name); secret != "" {
+		earlier, err := p.sessions.at(secret).take(r.Context())
+		if err != nil && !errors.Is(err, cache.ErrMissing) {
+			return err
+		}
+		if err == nil && earlier.Client == s.Client && earlier.Subject == s.Subject {
+			s.Session = earlier.Session // so that one logout ends the grants of both
+		}
+	}
+	secret := newSecret()
+	if err := p.sessions.at(secret).put(r.Context(), s, p.Lifetimes.Session); err != nil {
+		return err
+	}
+	p.setCookie(w, name, secret, p.Lifetimes.Session)
+	return nil
+}
+
+// usableSession returns the browser's session if it meets a request with no more asked of the person, or nil.
+func (p *Provider) usableSession(r *http.Request, c *client.Client, req request) (*session, error) {
+	ctx := r.Context()
+	s, err := p.findSession(ctx, cookie(r, p.sessionCookie(c.ID)))
+	if err != nil || s == nil || !s.meets(c, req, p.Now().Unix()) {
+		return nil, err
+	}
+	if err := p.stillGood(ctx, c, &s.signIn); isInvalidGrant(err) {
+		return nil, nil
+	} else if err != nil {
+		return nil, err
+	}
+	if s.Standing == nil && !slices.Contains(req.prompt, oidc.PromptNone) {
+		if roots, err := p.rootsDigest(ctx, c); err != nil || roots != s.Roots {
+			return nil, err
+		}
+	}
+	return s, nil
+}
+
+func (s *session) meets(c *client.Client, req request, now int64) bool {
+	asksAgain := func(prompt string) bool {
+		return prompt == oidc.PromptLogin || prompt == oidc.PromptConsent || prompt == oidc.PromptSelectAccount
+	}
+	unseen := func(claim string) bool { return !slices.Contains(s.Shown, claim) }
+	// Any application on the device can claim a private scheme and pass for a public client (RFC 8252, section 8.6).
+	impostorPossible := c.Public() && !strings.HasPrefix(req.RedirectURI, "https:") && !strings.HasPrefix(req.RedirectURI, "http:")
+	switch {
+	case slices.ContainsFunc(req.prompt, asksAgain), impostorPossible,
+		req.maxAge != nil && uint(max(0, now-s.AuthTime)) >= *req.maxAge,
+		req.Hint != "" && req.Hint != s.Subject,
+		req.Group != "" && req.Group != s.group(),
+		slices.ContainsFunc(profileClaims(c, req.Scopes), unseen):
+		return false
+	}
+	return true
+}
+
+func (p *Provider) rootsDigest(ctx context.Context, c *client.Client) (string, error) {
+	roots, err := p.Groups.Offered(ctx, c)
+	hashes := make([]string, len(roots))
+	for i, root := range roots {
+		hashes[i] = root.Hash.String()
+	}
+	slices.Sort(hashes)
+	return p.macs.text("roots", hashes...), err
+}

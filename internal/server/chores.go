@@ -1,0 +1,55 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/muster-idp/muster/internal/httpx"
+)
+
+// A chore is background work. Every replica does each, and each is safe to race.
+type chore struct {
+	name  string
+	every time.Duration
+	do    func(context.Context) error
+}
+
+func (s *Server) chores() []chore {
+	return []chore{
+		{"groups", 5 * time.Second, s.Groups.Maintain},
+		{"removals", time.Second, s.Provider.SweepRemovals},
+		{"logouts", time.Second, s.Provider.SendLogouts},
+		{"keys and grants", 15 * time.Second, s.Provider.Maintain},
+	}
+}
+
+// repeat does a chore until ctx ends. An outage is logged when it begins and when it is over.
+func (s *Server) repeat(ctx context.Context, c chore) {
+	ctx = httpx.WithLogger(ctx, s.log)
+	failing := false
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(c.every):
+		}
+		once, cancel := context.WithTimeout(ctx, longRequestTimeout)
+		err := c.do(once)
+		cancel()
+		if err != nil && !failing && ctx.Err() == nil {
+			s.log.Error("background work failed, and will be tried again", "work", c.name, "error", err)
+		} else if err == nil && failing {
+			s.log.Info("background work has recovered", "work", c.name)
+		}
+		failing = err != nil
+	}
+}
+
+// Maintain does once, in order, all the background work that Serve repeats.
+func (s *Server) Maintain(ctx context.Context) (err error) {
+	for _, c := range s.chores() {
+		err = errors.Join(err, c.do(httpx.WithLogger(ctx, s.log)))
+	}
+	return err
+}

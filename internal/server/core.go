@@ -1,0 +1,98 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/keyring"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/oidc"
+	"github.com/muster-idp/muster/internal/operator"
+	"github.com/muster-idp/muster/internal/oplog"
+	"github.com/muster-idp/muster/internal/zkkeys"
+)
+
+// Schemas is every table of an installation.
+var Schemas = []db.Schema{
+	keyring.Schema,
+	oplog.Schema,
+	client.Schema,
+	contract.Schema,
+	zkkeys.Schema,
+	membership.Schema,
+	oidc.Schema,
+	operator.Schema,
+}
+
+// Core is an installation's durable part. A command may open it while a server runs.
+type Core struct {
+	DB        *db.DB
+	Keyring   *keyring.Keyring
+	Clients   *client.Registry
+	Groups    *membership.Service
+	Contracts *contract.Service
+	Proofs    *zkkeys.Store
+	Operators *operator.Registry
+}
+
+// OpenCore opens the database, making or migrating it if need be. now may be nil.
+func OpenCore(ctx context.Context, cfg config.Config, now func() time.Time) (*Core, error) {
+	d, err := db.Open(ctx, db.Options{URL: cfg.DatabaseURL, Dir: cfg.DataDir})
+	if err != nil {
+		return nil, err
+	}
+	c := &Core{DB: d, Proofs: zkkeys.New(d)}
+	if err := c.load(ctx, cfg, orRealTime(now)); err != nil {
+		return nil, errors.Join(err, d.Close())
+	}
+	return c, nil
+}
+
+func orRealTime(now func() time.Time) func() time.Time {
+	if now == nil {
+		return time.Now
+	}
+	return now
+}
+
+func (c *Core) load(ctx context.Context, cfg config.Config, now func() time.Time) (err error) {
+	// The keyring comes first, so that a process with the wrong secret migrates nothing else.
+	if c.Keyring, err = openKeyring(ctx, c.DB, cfg); err != nil {
+		return err
+	}
+	if err := c.DB.Migrate(ctx, Schemas...); err != nil {
+		return err
+	}
+	fromConfig := make([]client.Client, len(cfg.Clients))
+	for i, entry := range cfg.Clients {
+		fromConfig[i] = entry.Client
+	}
+	if c.Clients, err = client.NewRegistry(ctx, c.DB, fromConfig); err != nil {
+		return err
+	}
+	c.Groups = membership.New(membership.Options{DB: c.DB, Keyring: c.Keyring, Clients: c.Clients, Proofs: c.Proofs, Issuer: cfg.Issuer, Now: now})
+	c.Contracts = c.Groups.Contracts()
+	c.Operators = operator.NewRegistry(c.DB, cfg.Issuer, now)
+	return nil
+}
+
+// openContracts gives each client of the config file its contract, and refuses an
+// api_key that differs from the one its contract knows.
+func (c *Core) openContracts(ctx context.Context, clients []config.Client) error {
+	for _, entry := range clients {
+		setup := membership.Setup{ClientID: entry.ID, APIKey: entry.APIKey, Stewards: entry.Stewards, Majority: entry.StewardChanges == "majority"}
+		if err := c.DB.Write(ctx, func(tx *db.Tx) error { return c.Groups.OpenContract(ctx, tx, setup) }); err != nil {
+			return fmt.Errorf("client %q: %w", entry.ID, err)
+		}
+	}
+	return nil
+}
+
+// Close closes the database.
+func (c *Core) Close() error { return c.DB.Close() }

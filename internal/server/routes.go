@@ -1,0 +1,86 @@
+package server
+
+import (
+	"context"
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/gorilla/mux"
+
+	"github.com/muster-idp/muster/internal/api"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/web"
+)
+
+func (s *Server) routes() *mux.Router {
+	// Cleaning a path would redirect to it without the issuer's own.
+	r := mux.NewRouter().SkipClean(true)
+	r.Use(s.metrics.Middleware, s.observe, s.limitRate)
+	r.NotFoundHandler = s.refusal(problem.NotFound("not_found", "there is nothing at this address"))
+	r.MethodNotAllowedHandler = s.refusal(problem.New(http.StatusMethodNotAllowed, "method_not_allowed", "this address does not take this method"))
+
+	// Routes are tried in order, so those of a login come first.
+	auth := api.NewAuth(s.Groups)
+	api.Login{Provider: s.Provider}.Mount(r)
+	s.Provider.Mount(r)
+	api.Groups{Service: s.Groups, Auth: auth, Limiter: s.limiter}.Mount(r)
+	api.ZK{Keys: s.Proofs}.Mount(r)
+	s.Site.Mount(r)
+	r.Handle("/healthz", httpx.Handler(healthy)).Methods(http.MethodGet, http.MethodHead)
+	r.Handle("/readyz", httpx.Handler(s.ready)).Methods(http.MethodGet, http.MethodHead)
+	r.Handle("/", http.RedirectHandler(s.basePath()+"/wallet", http.StatusFound)).Methods(http.MethodGet, http.MethodHead)
+	return r
+}
+
+// basePath is the issuer's path, without a final slash.
+func (s *Server) basePath() string {
+	issuer, _ := url.Parse(s.config.Issuer) // the config has checked it
+	return strings.TrimSuffix(issuer.Path, "/")
+}
+
+// Handler serves every route under the issuer's path, and the two probes at the root as well.
+func (s *Server) Handler() http.Handler {
+	base := s.basePath()
+	underIssuer := http.StripPrefix(base, s.Router)
+	return s.protect(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		switch path := r.URL.Path; {
+		case base == "", path == "/healthz", path == "/readyz":
+			s.Router.ServeHTTP(w, r)
+		case strings.HasPrefix(path, base+"/"):
+			underIssuer.ServeHTTP(w, r)
+		case path == base:
+			http.Redirect(w, r, base+"/", http.StatusFound)
+		default:
+			s.Router.NotFoundHandler.ServeHTTP(w, r)
+		}
+	}))
+}
+
+// refusal answers a browser with a page, and anything else with JSON.
+func (s *Server) refusal(p *problem.Error) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if httpx.WantsPage(r) {
+			s.Site.Message(w, p.Status, web.MessagePage{Title: http.StatusText(p.Status), Text: p.Sentence()})
+		} else {
+			httpx.WriteError(w, r, p)
+		}
+	})
+}
+
+// healthy asks nothing of the storage: restarting the process would not mend that.
+func healthy(w http.ResponseWriter, _ *http.Request) error {
+	return httpx.WriteJSON(w, http.StatusOK, map[string]string{"status": "ok"})
+}
+
+func (s *Server) ready(w http.ResponseWriter, r *http.Request) error {
+	ctx, cancel := context.WithTimeout(r.Context(), 3*time.Second)
+	defer cancel()
+	if err := errors.Join(s.DB.Ping(ctx), s.Cache.Ping(ctx)); err != nil {
+		return err
+	}
+	return healthy(w, r)
+}

@@ -1,0 +1,139 @@
+// Package server wires the other packages into one HTTP server, and starts and stops it.
+//
+// New opens the storage and builds the routes; Serve listens and runs the
+// background work until its context ends.
+package server
+
+import (
+	"cmp"
+	"context"
+	"encoding/hex"
+	"errors"
+	"log/slog"
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/gorilla/mux"
+
+	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/metrics"
+	"github.com/muster-idp/muster/internal/oidc"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/ratelimit"
+	"github.com/muster-idp/muster/web"
+)
+
+// Options are what a Server takes besides its config. All may be left out.
+type Options struct {
+	Log *slog.Logger
+	Now func() time.Time
+}
+
+// Server is one replica.
+type Server struct {
+	*Core
+	Cache    cache.Cache
+	Site     *web.Site
+	Provider *oidc.Provider
+	Router   *mux.Router // rooted at the issuer's path
+
+	config  config.Config
+	log     *slog.Logger
+	now     func() time.Time
+	limiter *ratelimit.Limiter
+	metrics *metrics.Metrics
+}
+
+// New opens everything that a server needs, so that whatever is wrong stops it before it listens.
+func New(ctx context.Context, cfg config.Config, o Options) (*Server, error) {
+	s := &Server{config: cfg, log: cmp.Or(o.Log, slog.Default()), now: orRealTime(o.Now), metrics: metrics.New()}
+	var err error
+	if s.Site, err = web.New(web.Options{Issuer: cfg.Issuer, ProverFile: cfg.ProverFile, Log: s.log}); err != nil {
+		return nil, err
+	}
+	if s.Core, err = OpenCore(ctx, cfg, s.now); err != nil {
+		return nil, err
+	}
+	if err := s.wire(ctx); err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+func (s *Server) wire(ctx context.Context) (err error) {
+	cfg := s.config
+	if err := s.openContracts(ctx, cfg.Clients); err != nil {
+		return err
+	}
+	namespace := s.Keyring.Derive("cache namespace")
+	records, err := cache.Open(ctx, cache.Options{URL: cfg.RedisURL, Namespace: hex.EncodeToString(namespace[:6]), Now: s.now, Budgets: oidc.CacheBudgets()})
+	if err != nil {
+		return err
+	}
+	s.Cache = records
+	s.metrics.Watch("database", s.DB.Ping)
+	s.metrics.Watch("cache", s.Cache.Ping)
+	s.limiter = s.newLimiter()
+
+	s.Provider, err = oidc.New(ctx, oidc.Options{
+		Issuer: cfg.Issuer, Lifetimes: oidc.Lifetimes(cfg.Lifetimes), DB: s.DB, Cache: s.Cache, Keyring: s.Keyring,
+		Clients: s.Clients, Groups: s.Groups, Site: s.Site, Limiter: s.limiter, Now: s.now,
+	})
+	if err != nil {
+		return err
+	}
+	s.Router = s.routes()
+	return s.warn(ctx)
+}
+
+func (s *Server) newLimiter() *ratelimit.Limiter {
+	if !s.config.RateLimit.Enabled {
+		return nil
+	}
+	proxies := make([]netip.Prefix, len(s.config.TrustedProxies))
+	for i, network := range s.config.TrustedProxies {
+		proxies[i] = network.Prefix
+	}
+	return ratelimit.New(s.Cache, ratelimit.Options{
+		PerMinute: s.config.RateLimit.PerMinute, TrustedProxies: proxies,
+		Page: func(w http.ResponseWriter, p *problem.Error) {
+			s.Site.Message(w, p.Status, web.MessagePage{Title: "Please try again", Text: p.Sentence()})
+		},
+	})
+}
+
+// warn logs the settings that work, but perhaps not as the operator means.
+func (s *Server) warn(ctx context.Context) error {
+	if !s.Site.HasProver() {
+		s.log.Warn("this binary has no browser prover, so zero-knowledge sign-in works only with `idp login`; " +
+			"to add it, build with `make build`, or run `make prover` and set prover_file to web/prover/prover.wasm.gz")
+	}
+	if s.config.DatabaseURL != "" && s.config.RedisURL == "" {
+		s.log.Warn("database_url is set and redis_url is not, so run one replica only: sign-ins under way are kept in this process")
+	}
+	clients, err := s.Clients.List(ctx)
+	if err != nil {
+		return err
+	}
+	for _, c := range clients {
+		warnings, err := s.Groups.Warnings(ctx, c)
+		if err != nil {
+			return err
+		}
+		for _, warning := range warnings {
+			s.log.Warn(warning, "client_id", c.ID)
+		}
+	}
+	return nil
+}
+
+// Close releases the storage. Call it after Serve has returned.
+func (s *Server) Close() error {
+	var err error
+	if s.Cache != nil {
+		err = s.Cache.Close()
+	}
+	return errors.Join(err, s.Core.Close())
+}
