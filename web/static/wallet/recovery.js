@@ -24,7 +24,7 @@ export async function recoveryCode(seed) {
  * @param {string} typed
  */
 export async function readRecoveryCode(typed) {
-  const digits = [...typed.replace(/[\s\p{Dash}\p{Cf}]/gu, "").toUpperCase().replaceAll("O", "0").replace(/[IL]/g, "1")];
+  const digits = [...typed.replace(/[\p{White_Space}\p{Dash}\p{Cf}]/gu, "").toUpperCase().replaceAll("O", "0").replace(/[IL]/g, "1")];
   const stray = digits.find((digit) => !ALPHABET.includes(digit));
   if (stray) throw new Error(`A recovery code never has “${stray}” in it. Check that character.`);
   if (digits.length !== CODE_LENGTH) throw new Error(`A recovery code has ${CODE_LENGTH} letters and digits, and this has ${digits.length}.`);
