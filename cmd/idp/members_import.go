@@ -10,6 +10,7 @@ import (
 	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/internal/field"
 	"github.com/muster-idp/muster/internal/memberfile"
+	"github.com/muster-idp/muster/internal/membership"
 )
 
 // shownChanges is how many changes of each kind a dry run prints without --json.
@@ -48,7 +49,10 @@ func newMembersImportCommand() *cobra.Command {
 		Args: exactArgs("FILE"),
 	}
 	purpose := purposeFlag(cmd)
-	read := memberFileFlags(cmd, memberfile.Options{})
+	read := memberFileFlags(cmd, memberfile.Options{Check: func(p memberfile.Profile) error {
+		_, err := membership.Profile(p).Normalize()
+		return err
+	}})
 	dryRun := cmd.Flags().Bool("dry-run", false, "show what would change, and change nothing")
 	replace := cmd.Flags().Bool("replace", false, "remove the members whom the file lacks")
 	publish := cmd.Flags().Bool("publish", false, "publish a root at the end, so that the import takes effect")

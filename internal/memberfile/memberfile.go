@@ -11,6 +11,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 
 	"github.com/muster-idp/muster/internal/field"
@@ -189,6 +190,9 @@ func (r *reader) add(line int, cell string, m Member) error {
 	}
 	if len(r.file.Members) == r.capacity {
 		return faultf(line, "a group holds at most %d members", r.capacity)
+	}
+	if n := len(r.file.Members); n == cap(r.file.Members) {
+		r.file.Members = slices.Grow(r.file.Members, n) // append's smaller steps copy a large file five times over
 	}
 	m.line = int32(line)
 	r.file.index[m.Leaf] = int32(len(r.file.Members))
