@@ -1,0 +1,104 @@
+package main
+
+import (
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/server"
+)
+
+// addedClient is what an application's owner needs, and the only sight of its secrets.
+type addedClient struct {
+	Issuer       string      `json:"issuer"`
+	DiscoveryURL string      `json:"discovery_url"`
+	ID           string      `json:"client_id"`
+	Secret       string      `json:"client_secret,omitempty"`
+	APIKey       string      `json:"api_key"`
+	RedirectURIs []string    `json:"redirect_uris"`
+	Contract     contract.ID `json:"contract_id"`
+}
+
+func newClientAddCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:     "add CLIENT",
+		Short:   "Register an application, and print its secrets once",
+		Example: "  idp client add wiki --name 'Team wiki' --redirect-uri https://wiki.example.com/callback",
+		Args:    exactArgs("CLIENT"),
+	}
+	c, flags := client.Default(), cmd.Flags()
+	flags.StringVar(&c.Name, "name", "", "the `NAME` that people see when they sign in")
+	flags.StringArrayVar(&c.RedirectURIs, "redirect-uri", nil, "a `URI` that sign-ins may return to; repeat for several")
+	flags.StringArrayVar(&c.PostLogoutRedirectURIs, "post-logout-redirect-uri", nil, "a `URI` that sign-outs may return to; repeat for several")
+	flags.StringArrayVar(&c.AllowedPurposes, "purpose", nil, "accept only this group, as `PURPOSE` or OWNER/PURPOSE; repeat for several")
+	flags.BoolVar(&c.RequireMembership, "require-membership", c.RequireMembership, "with =false, anyone who makes a wallet gets in")
+	flags.StringVar((*string)(&c.SubjectType), "subject-type", string(c.SubjectType), "did, pairwise or anonymous")
+	flags.StringVar((*string)(&c.MembershipProof), "membership-proof", string(c.MembershipProof), "any or zk")
+	public := flags.Bool("public", false, "give it no client secret, as for a browser or native app")
+	readSetup := setupFlags(cmd)
+
+	return onCore(cmd, func(cmd *cobra.Command, args []string, core *server.Core, cfg config.Config) error {
+		ctx := cmd.Context()
+		setup, err := readSetup(args[0])
+		if err != nil {
+			return err
+		}
+		c.ID, setup.APIKey = args[0], client.NewSecret()
+		added := addedClient{
+			Issuer: cfg.Issuer, DiscoveryURL: strings.TrimSuffix(cfg.Issuer, "/") + "/.well-known/openid-configuration",
+			ID: c.ID, APIKey: setup.APIKey, RedirectURIs: append([]string{}, c.RedirectURIs...),
+		}
+		if !*public {
+			added.Secret = client.NewSecret()
+			c.SetSecret(added.Secret)
+		}
+		err = core.DB.Write(ctx, func(tx *db.Tx) error {
+			if err := core.Clients.Create(ctx, tx, &c); err != nil {
+				return err
+			}
+			if err := core.Groups.OpenContract(ctx, tx, setup); problem.Is(err, "api_key_changed") {
+				return problem.Conflict("client_exists", "an earlier client %q has left its contract and groups; put it back in the config file, or choose another id", c.ID)
+			} else if err != nil {
+				return err
+			}
+			return recordClientAction(ctx, tx, "client.add", c.ID, c.Name)
+		})
+		if err != nil {
+			return err
+		}
+		if added.Contract, err = core.Groups.ContractOf(ctx, c.ID); err != nil {
+			return hint(err, "the client was added; idp client reset-contract --new-api-key gives it a key")
+		}
+		if len(c.RedirectURIs) == 0 {
+			advise(cmd, "warning: with no --redirect-uri, no browser can sign in to it until one is added in the console")
+		}
+		return added.report().output(cmd, added)
+	})
+}
+
+func (a addedClient) report() *textReport {
+	r := &textReport{}
+	r.line("Added %s. Its secrets are shown only now.", a.ID)
+	r.line("\nFor the application's OpenID Connect settings:")
+	r.line("  Issuer:         %s", a.Issuer)
+	r.line("  Discovery URL:  %s", a.DiscoveryURL)
+	r.line("  Client ID:      %s", a.ID)
+	if a.Secret != "" {
+		r.line("  Client secret:  %s", a.Secret)
+	} else {
+		r.line("  Client secret:  none; use PKCE with S256")
+	}
+	for _, uri := range a.RedirectURIs {
+		r.line("  Redirect URI:   %s", uri)
+	}
+	r.line("  Scopes:         openid")
+	r.line("\nFor whoever enrols its members:")
+	r.line("  export IDP_SERVER=%s", shellWord(a.Issuer))
+	r.line("  export IDP_API_KEY=%s", shellWord(a.APIKey))
+	return r
+}

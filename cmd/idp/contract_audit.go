@@ -1,0 +1,140 @@
+package main
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+
+	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+	"github.com/muster-idp/muster/internal/textfile"
+)
+
+// auditResult is what a log that passes comes to.
+type auditResult struct {
+	ID            contract.ID         `json:"contract_id"`
+	Origin        contract.Origin     `json:"origin"`
+	Head          contract.SignedHead `json:"signed_head"`
+	Entries       int64               `json:"entries"`
+	Signatures    int                 `json:"signatures"`
+	HostedRoots   int                 `json:"hosted_roots"`
+	ExternalRoots int                 `json:"external_roots"`
+	Stewards      []contract.Steward  `json:"stewards"`
+	Rules         []contract.RuleText `json:"rules"`
+	SeenBefore    int64               `json:"entries_seen_before"`
+}
+
+func newContractAuditCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "audit FILE",
+		Short: "Check an exported log, with no server",
+		Long: `Check an exported log, with no server: its hash chain, its signed head, every
+signature, every rule, and every hosted root. FILE may be - for standard input.
+
+The head of a log that passes is remembered, and a later log must continue it.`,
+		Args: exactArgs("FILE"),
+	}
+	heads := cmd.Flags().String("heads", auditedHeadsDir, "the `DIR` in which heads are remembered")
+	expected := cmd.Flags().String("contract", "", "require the log to be of this `ID`, or name in this folder")
+	serverKey := cmd.Flags().String("server-key", "", "require the head to be signed by this `KEY`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		in := cmd.InOrStdin()
+		if args[0] != "-" {
+			f, err := os.Open(args[0])
+			if err != nil {
+				return err
+			}
+			defer f.Close()
+			in = f
+		}
+		memory, err := readAuditMemory(*heads)
+		if err != nil {
+			return err
+		}
+		result, err := auditLog(cmd, in, memory)
+		if errors.Is(err, contract.ErrRewritten) {
+			return hint(problem.Conflict("history_rewritten", "%v", err),
+				"keep this log and %s: the server signed both. A restore from a backup also does this", *heads)
+		} else if err != nil {
+			return fmt.Errorf("the audit failed: %w", err)
+		}
+		if err := result.checkIs(*expected, *serverKey); err != nil {
+			return err
+		}
+		if err := memory.remember(result.Head, result.Origin); err != nil {
+			return hint(fmt.Errorf("the log passed, but its head cannot be remembered: %w", err), "give --heads a folder that can be written")
+		}
+		return result.report().output(cmd, result)
+	}
+	return cmd
+}
+
+func auditLog(cmd *cobra.Command, in io.Reader, memory auditMemory) (result auditResult, err error) {
+	// Some shells re-encode what they redirect. That changes no character that was hashed.
+	log := bufio.NewReader(textfile.NewReader(in, nil))
+	options := contract.AuditOptions{Domains: membership.AuditDomains(), Visit: result.count}
+	if known, ok := memory.heads[claimedContract(log)]; ok {
+		options.Known, result.SeenBefore = &known.Head, known.Head.Seq
+	}
+	report, err := contract.Audit(cmd.Context(), log, options)
+	if err != nil {
+		return result, err
+	}
+	result.ID, result.Origin, result.Head, result.Entries = report.Head.Contract, report.Origin, report.Head, report.Head.Seq
+	result.Stewards, result.Rules = report.Stewards, report.Rules
+	return result, memory.checkLineage(auditedHead{Head: report.Head, Origin: report.Origin})
+}
+
+func (a *auditResult) count(e contract.Entry, c *contract.Commit) {
+	a.Signatures += len(c.Signatures())
+	for _, root := range membership.RootsIn(e) {
+		if root.External {
+			a.ExternalRoots++
+		} else {
+			a.HostedRoots++
+		}
+	}
+}
+
+func (a *auditResult) checkIs(expected, serverKey string) error {
+	if expected != "" {
+		if _, id, err := findContract(expected); err != nil {
+			return err
+		} else if id != a.ID {
+			return fmt.Errorf("the log is of contract %s, not of %s", a.ID, expected)
+		}
+	}
+	if serverKey != "" {
+		if key, err := rules.ParseKey(serverKey); err != nil {
+			return fmt.Errorf("--server-key: %w", err)
+		} else if key != a.Head.Key {
+			return fmt.Errorf("the log's head is signed by %s, not by %s", a.Head.Key, key)
+		}
+	}
+	return nil
+}
+
+func (a *auditResult) report() *textReport {
+	r := &textReport{}
+	r.line("The log passes the audit.")
+	r.line("Contract: %s, owned by %s", a.ID, a.Origin.Owner)
+	r.line("Checked:  entries %d, signatures %d, rules %d", a.Entries, a.Signatures, len(a.Rules))
+	if a.Origin.Domain != "" {
+		r.line("Roots:    %d rebuilt; %d external, whose leaves are not in the log", a.HostedRoots, a.ExternalRoots)
+	}
+	r.line("Stewards: %s", joinNames(a.Stewards))
+	r.line("Head:     signed by the server key %s", a.Head.Key)
+	r.resets(a.Origin.Reset, a.Head.ReplacedBy)
+	if a.SeenBefore > 0 {
+		r.line("History:  it continues the log that was audited up to entry %d", a.SeenBefore)
+	} else {
+		r.line("History:  no earlier head to compare with; this one is now remembered")
+	}
+	return r
+}
