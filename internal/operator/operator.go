@@ -151,7 +151,7 @@ func (r *Registry) insert(ctx context.Context, tx *db.Tx, actor string, d did.DI
 // actor is how the operator log names whoever asked.
 func actor(by did.DID) string {
 	if by == (did.DID{}) {
-		return "command line"
+		return oplog.CommandLine
 	}
 	return by.String()
 }

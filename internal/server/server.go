@@ -18,6 +18,7 @@ import (
 
 	"github.com/muster-idp/muster/config"
 	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/console"
 	"github.com/muster-idp/muster/internal/metrics"
 	"github.com/muster-idp/muster/internal/oidc"
 	"github.com/muster-idp/muster/internal/problem"
@@ -84,7 +85,15 @@ func (s *Server) wire(ctx context.Context) (err error) {
 	if err != nil {
 		return err
 	}
+	admin, err := console.New(console.Options{
+		Issuer: cfg.Issuer, DB: s.DB, Cache: s.Cache, Keyring: s.Keyring, Clients: s.Clients, Operators: s.Operators,
+		Groups: s.Groups, Contracts: s.Contracts, Site: s.Site, Limiter: s.limiter, Now: s.now,
+	})
+	if err != nil {
+		return err
+	}
 	s.Router = s.routes()
+	admin.Mount(s.Router)
 	return s.warn(ctx)
 }
 

@@ -1,0 +1,152 @@
+package console
+
+import (
+	"bytes"
+	"encoding/json"
+	"maps"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/go-jose/go-jose/v4"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// clientForm fills the form that makes or edits a client.
+type clientForm struct {
+	*client.Client
+	NoSecret, Majority bool // asked only of a new client
+}
+
+// pemOrLine finds each key in a text area: a PEM block, or else one line.
+var pemOrLine = regexp.MustCompile(`(?s)-----BEGIN .*?-----END [^\n]*-----|\S[^\r\n]*`)
+
+// apply copies the form's settings into c. Its fields are named as in the config file.
+func (f form) apply(c *client.Client) {
+	c.Name, c.URL, c.BackchannelLogoutURI = f.text("name"), f.text("url"), f.text("backchannel_logout_uri")
+	c.RedirectURIs, c.PostLogoutRedirectURIs = f.lines("redirect_uris"), f.lines("post_logout_redirect_uris")
+	c.AllowedPurposes = f.lines("allowed_purposes")
+	c.PublicKeys = pemOrLine.FindAllString(f.source("public_keys"), -1)
+	c.SubjectType, c.MembershipProof = client.SubjectType(f.text("subject_type")), client.Proof(f.text("membership_proof"))
+	c.SigningAlgorithm = jose.SignatureAlgorithm(f.text("id_token_signed_response_alg"))
+	// Only a stated "false" opens an application to everyone, never a field left out.
+	c.RequireMembership = f.text("require_membership") != "false"
+	c.CrossDevice, c.AlwaysRefresh = f.Has("cross_device"), f.Has("always_refresh")
+	c.PlaceholderEmail, c.TrustProfileEmail = f.Has("placeholder_email"), f.Has("trust_profile_email")
+}
+
+// KeysText returns the public keys as the form takes them back: a JSON Web Key on one line.
+func (f clientForm) KeysText() string {
+	var text bytes.Buffer
+	for _, key := range f.PublicKeys {
+		if json.Compact(&text, []byte(key)) != nil {
+			text.WriteString(strings.TrimSpace(key))
+		}
+		text.WriteByte('\n')
+	}
+	return text.String()
+}
+
+func (v *visit) newClientPage() error {
+	c := client.Default()
+	return v.render("client-new", clientForm{Client: &c})
+}
+
+// createClient opens the client's contract with its creator as the only steward.
+// It makes no API key, because that is a steward too, and so is made in a steward's browser.
+func (v *visit) createClient(f form) error {
+	c := client.Client{ID: f.text("client_id")}
+	f.apply(&c)
+	typed := clientForm{&c, f.text("kind") == "public", f.text("quorum") == "majority"}
+	said := flash{Text: "The application is registered, and you are its steward.", ClientID: c.ID}
+	if !typed.NoSecret {
+		said.Secret = client.NewSecret()
+		c.SetSecret(said.Secret)
+	}
+	inherited, err := v.contractOf(c.ID)
+	if err != nil {
+		return err
+	}
+	err = v.DB.Write(v.ctx, func(tx *db.Tx) error {
+		if err := v.Clients.Create(v.ctx, tx, &c); err != nil {
+			return err
+		} else if !inherited.IsZero() {
+			return problem.Conflict("client_exists", "a client that has left the config file had this id, and its stewards and groups remain; choose another")
+		}
+		people := map[string]rules.Key{stewardName(v.me.Name): v.me.key}
+		if err := v.Groups.OpenContract(v.ctx, tx, membership.Setup{ClientID: c.ID, People: people, Majority: typed.Majority}); err != nil {
+			return err
+		}
+		return v.record(tx, "client.add", c.ID, "")
+	})
+	if err != nil {
+		return v.renderRefused("client-new", typed, err)
+	}
+	v.setFlash(said)
+	return v.redirect(clientRoute(c.ID))
+}
+
+func (v *visit) clientSettingsPage() error {
+	return v.render("client-settings", clientForm{Client: v.client})
+}
+
+func (v *visit) editClient(f form) error {
+	err := v.DB.Write(v.ctx, func(tx *db.Tx) error {
+		var before client.Client
+		after, err := v.Clients.Update(v.ctx, tx, v.client.ID, func(c *client.Client) {
+			before = *c
+			f.apply(c)
+		})
+		if err != nil {
+			return err
+		}
+		if after.Public() && !before.Public() {
+			return problem.Invalid("invalid_client_settings", "without its last key this application would need no credential at all; give it a secret first")
+		}
+		return v.record(tx, "client.edit", after.ID, changedSettings(&before, after))
+	})
+	if err != nil {
+		typed := *v.client
+		f.apply(&typed)
+		return v.renderRefused("client-settings", clientForm{Client: &typed}, err)
+	}
+	return v.done(clientRoute(v.client.ID)+"/settings", "The settings are saved.")
+}
+
+// changedSettings says what an edit changed. An operator can open an application
+// to anyone with no steward's consent, so the log keeps the new values.
+func changedSettings(before, after *client.Client) string {
+	fields := func(c *client.Client) (values map[string]json.RawMessage) {
+		text, _ := json.Marshal(c) // the registry has just encoded both
+		_ = json.Unmarshal(text, &values)
+		return values
+	}
+	old, now := fields(before), fields(after)
+	var changes []string
+	for _, name := range slices.Sorted(maps.Keys(now)) {
+		if !bytes.Equal(old[name], now[name]) {
+			changes = append(changes, name+" = "+string(now[name]))
+		}
+	}
+	return strings.Join(changes, "; ")
+}
+
+func (v *visit) rotateSecret() error {
+	secret := client.NewSecret()
+	err := v.DB.Write(v.ctx, func(tx *db.Tx) error {
+		if _, err := v.Clients.Update(v.ctx, tx, v.client.ID, func(c *client.Client) { c.SetSecret(secret) }); err != nil {
+			return err
+		}
+		return v.record(tx, "client.rotate-secret", v.client.ID, "")
+	})
+	if err != nil {
+		return err
+	}
+	v.setFlash(flash{Text: "The application has a new secret, and no other works.", ClientID: v.client.ID, Secret: secret})
+	return v.redirect(clientRoute(v.client.ID))
+}

@@ -1,0 +1,89 @@
+package console
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/contract"
+)
+
+type clientRow struct {
+	*client.Client
+	Route                string
+	Steward, Unpublished bool
+	Groups, Members      count
+}
+
+// homePage lists every client to an operator, and their own to a steward.
+func (v *visit) homePage() error {
+	all, err := v.Clients.List(v.ctx)
+	if err != nil {
+		return err
+	}
+	seats, err := v.seatRows()
+	if err != nil {
+		return err
+	}
+	var rows []clientRow
+	for _, c := range all {
+		row := clientRow{Client: c, Route: clientRoute(c.ID)}
+		if slices.ContainsFunc(seats, func(s seatRow) bool { return s.clientID == c.ID }) {
+			groups, err := v.groupRows(c.ID)
+			if err != nil {
+				return err
+			}
+			row.Steward, row.Route, row.Groups = true, row.Route+"/groups", count(len(groups))
+			for _, g := range groups {
+				row.Members += g.Enrolled
+				row.Unpublished = row.Unpublished || g.Unpublished > 0
+			}
+		}
+		if row.Steward || v.me.Operator {
+			rows = append(rows, row)
+		}
+	}
+	waiting, err := v.waiting()
+	if err != nil {
+		return err
+	}
+	return v.render("home", map[string]any{"Clients": rows, "Waiting": waiting})
+}
+
+// warnings says how one person could have several accounts at the visit's client.
+func (v *visit) warnings() ([]string, error) {
+	warnings, err := v.Groups.Warnings(v.ctx, v.client)
+	for i, warning := range warnings {
+		warnings[i] = "One account a person is not assured: " + warning + "."
+	}
+	return warnings, err
+}
+
+func (v *visit) clientPage() (err error) {
+	type endpoint struct{ Label, URL string }
+	issuer := strings.TrimSuffix(v.Issuer, "/")
+	page := struct {
+		Scopes    string
+		Endpoints []endpoint
+		Warnings  []string
+		Stewards  []contract.Steward
+		HasAPIKey bool
+	}{Scopes: "openid", Endpoints: []endpoint{
+		{"Discovery", issuer + "/.well-known/openid-configuration"}, {"Authorization", issuer + "/authorize"}, {"Token", issuer + "/token"},
+		{"User info", issuer + "/userinfo"}, {"Keys (JWKS)", issuer + "/keys"}, {"Sign-out", issuer + "/logout"},
+	}}
+	if v.client.SubjectType == client.SubjectDID || v.client.PlaceholderEmail {
+		page.Scopes += " profile email"
+	}
+	if page.Warnings, err = v.warnings(); err != nil {
+		return err
+	}
+	if !v.contract.IsZero() {
+		summary, err := v.Contracts.Summary(v.ctx, v.contract)
+		if err != nil {
+			return err
+		}
+		page.Stewards, page.HasAPIKey = summary.Stewards, slices.ContainsFunc(summary.Stewards, isBackend)
+	}
+	return v.render("client", page)
+}

@@ -1,0 +1,94 @@
+package console
+
+import (
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// A draft is a change that a form asks for. It has no effect until a browser signs it.
+type draft struct {
+	title   string
+	warning string // besides those that follow from the actions
+	head    contract.Head
+	actions []contract.Action
+}
+
+var errNoChange = problem.Conflict("no_change", "that would change nothing")
+
+// drafting answers a form with the commit that it stands for, for review.js to show and sign.
+func drafting(build func(*visit, form) (draft, error)) step {
+	return withForm(func(v *visit, f form) error {
+		d, err := build(v, f)
+		if err != nil {
+			return err
+		} else if len(d.actions) == 0 {
+			return errNoChange
+		}
+		return v.offer(d)
+	})
+}
+
+// draftChange drafts a change to the visit's group.
+func (v *visit) draftChange(title string, change membership.Change) (draft, error) {
+	d, err := v.Groups.Draft(v.ctx, v.client.ID, change)
+	return draft{title: title, head: d.Head, actions: d.Actions}, err
+}
+
+// draftOn drafts actions on the contract as s shows it.
+func draftOn(s contract.Summary, title string, actions ...contract.Action) draft {
+	return draft{title: title, head: contract.Head{Contract: s.ID, Base: s.Head}, actions: actions}
+}
+
+// offer gives every commit an expiry, since only the contract can say whether it will have to wait.
+func (v *visit) offer(d draft) error {
+	c, err := contract.NewCommit(d.head.ForProposal(v.Now()), d.actions)
+	if err != nil {
+		return err
+	}
+	reader, err := v.newReader(v.contract)
+	if err != nil {
+		return err
+	}
+	lines, err := reader.forSigning(c, false)
+	if err != nil {
+		return err
+	}
+	to := contractRoute(v.contract)
+	if !v.me.sits(v.contract) {
+		to = clientRoute(v.client.ID)
+	}
+	return v.json(map[string]any{
+		"title": d.title, "warning": joinSentences(d.warning, reader.warning(c)), "lines": lines,
+		"commit": string(c.Bytes()), "commit_id": c.ID(), "send_to": to + "/commits",
+	})
+}
+
+// send hands a signed commit to the contract. It names no sender, so whoever is
+// signed in adds nothing to the commit's own signatures.
+func (v *visit) send() error {
+	body, err := httpx.ReadBody(v.w, v.r, contract.MaxCommitBytes)
+	if err != nil {
+		return err
+	}
+	c, err := contract.ParseCommit(body)
+	if err != nil {
+		return err
+	}
+	outcome, err := v.Contracts.Propose(v.ctx, v.contract, c, rules.Key{})
+	switch {
+	case err != nil:
+		return err
+	case outcome.Entry != nil:
+		v.setFlash(flash{Text: "The change is signed and recorded."})
+		return v.json(struct{}{})
+	}
+	v.setFlash(flash{Text: "Signed. Nothing changes until it has the other signatures that it needs."})
+	route := proposalRoute(v.contract, c.ID())
+	if !v.me.sits(v.contract) {
+		route = clientRoute(v.client.ID)
+	}
+	return v.json(map[string]string{"proposal": route})
+}

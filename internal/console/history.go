@@ -1,0 +1,77 @@
+package console
+
+import (
+	"time"
+
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/oidc"
+)
+
+type rootRow struct {
+	membership.Root
+	Members, Came, Went count
+}
+
+func (v *visit) historyPage() error {
+	g, err := v.groupRow()
+	if err != nil {
+		return err
+	}
+	page, err := orEmpty(v.Groups.Roots(v.ctx, v.group, v.cursor("before"), pageSize))
+	if err != nil {
+		return err
+	}
+	var rows []rootRow
+	for _, root := range page.Roots {
+		rows = append(rows, rootRow{root, count(root.LeafCount), count(root.Added), count(root.Removed)})
+	}
+	var charts []chart
+	if g.Root != nil {
+		if charts, err = v.charts(*g.Root); err != nil {
+			return err
+		}
+	}
+	return v.render("history", map[string]any{"Group": g, "Roots": rows, "Charts": charts, "Older": page.Next, "Paged": v.cursor("before") > 0})
+}
+
+func (v *visit) charts(current membership.Root) ([]chart, error) {
+	first := v.Now().UTC().Truncate(day).AddDate(0, 0, 1-chartDays)
+	sizes, signIns := make([]count, chartDays), make([]count, chartDays)
+	for i, root := chartDays-1, current; i >= 0; i-- {
+		var err error
+		if root, err = v.lastRootBefore(first.AddDate(0, 0, i+1), root); err != nil {
+			return nil, err
+		}
+		if sizes[i] = count(root.LeafCount); root.External {
+			sizes[i] = unknown
+		}
+	}
+	days, err := oidc.SignIns(v.ctx, v.DB, v.group, first)
+	for _, d := range days {
+		if i := int(d.Day.Sub(first) / day); i < chartDays {
+			signIns[i] = count(d.Count)
+		}
+	}
+	return []chart{stepChart("Members", first, sizes), barChart("Sign-ins in 30 days", first, signIns)}, err
+}
+
+// lastRootBefore returns the root that was current just before t, or the zero Root,
+// given one that is no older. It bisects, because a busy group has a root for each enrolment.
+func (v *visit) lastRootBefore(t time.Time, later membership.Root) (found membership.Root, err error) {
+	if later.CreatedAt.Before(t) {
+		return later, nil
+	}
+	for high := later.Number; found.Number+1 < high; {
+		middle := (found.Number + high) / 2
+		page, err := v.Groups.Roots(v.ctx, v.group, middle+1, 1)
+		if err != nil {
+			return found, err
+		}
+		if root := page.Roots[0]; root.CreatedAt.Before(t) {
+			found = root
+		} else {
+			high = middle
+		}
+	}
+	return found, nil
+}

@@ -1,0 +1,132 @@
+package console
+
+import (
+	"cmp"
+	"encoding/json"
+	"io"
+	"iter"
+
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/memberfile"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+type memberRow struct{ membership.Member }
+
+// Fields fills the dialogs that edit and remove a member.
+func (m memberRow) Fields() (string, error) {
+	p := m.Profile
+	text, err := json.Marshal(map[string]string{
+		"leaf_commitment": m.Leaf.String(), "name": p.Name, "email": p.Email, "preferred_username": p.PreferredUsername,
+		"label": cmp.Or(p.Name, p.PreferredUsername, p.Email, shorten(m.Leaf.String())),
+	})
+	return string(text), err
+}
+
+func (v *visit) membersPage() error {
+	g, err := v.groupRow()
+	if err != nil {
+		return err
+	}
+	asked := v.r.URL.Query()
+	query := membership.MemberQuery{Search: asked.Get("q"), Status: asked.Get("status"), After: v.cursor("after"), Limit: pageSize}
+	page, err := orEmpty(v.Groups.Members(v.ctx, v.group, query))
+	if err != nil {
+		return err
+	}
+	rows := make([]memberRow, len(page.Members))
+	for i, m := range page.Members {
+		rows[i].Member = m
+	}
+	return v.render("members", map[string]any{"Group": g, "Members": rows, "Query": query, "Next": page.Next})
+}
+
+// enrolled yields the group's members, without those who wait to leave. It holds no connection between pages.
+func (v *visit) enrolled() iter.Seq2[memberfile.Member, error] {
+	return func(yield func(memberfile.Member, error) bool) {
+		query := membership.MemberQuery{Limit: membership.MaxPageItems}
+		for {
+			page, err := orEmpty(v.Groups.Members(v.ctx, v.group, query))
+			if err != nil {
+				yield(memberfile.Member{}, err)
+				return
+			}
+			for _, m := range page.Members {
+				if m.Status != membership.MemberRemoved && !yield(memberfile.Member{Leaf: m.Leaf, Profile: memberfile.Profile(m.Profile)}, nil) {
+					return
+				}
+			}
+			if query.After = page.Next; page.Next == 0 {
+				return
+			}
+		}
+	}
+}
+
+func (v *visit) exportMembers() error {
+	return v.download(v.group.Client+"-"+v.group.Purpose+".csv", "text/csv; charset=utf-8", func(w io.Writer) error {
+		return memberfile.Write(w, memberfile.Excel, v.enrolled())
+	})
+}
+
+func (f form) profile() membership.Profile {
+	return membership.Profile{Name: f.text("name"), Email: f.text("email"), PreferredUsername: f.text("preferred_username")}
+}
+
+func (f form) leaves() ([]field.Element, error) {
+	leaf, err := field.ParseNonZero(f.Get("leaf_commitment"))
+	if err != nil {
+		return nil, problem.Invalid("invalid_leaf", "that is not a commitment: %v", err)
+	}
+	return []field.Element{leaf}, nil
+}
+
+func (v *visit) enrol(f form) (draft, error) {
+	leaves, err := f.leaves()
+	if err != nil {
+		return draft{}, err
+	}
+	change := membership.Enrolment{Purpose: v.group.Purpose, Leaves: leaves, Publish: f.Has("publish")}
+	if p := f.profile(); p != (membership.Profile{}) {
+		change.Profiles = []*membership.Profile{&p}
+	}
+	return v.draftChange("Enrol a member", change)
+}
+
+func (v *visit) editProfile(f form) (draft, error) {
+	leaves, err := f.leaves()
+	if err != nil {
+		return draft{}, err
+	}
+	d, err := v.draftChange("Change a profile", membership.Enrolment{Purpose: v.group.Purpose, Leaves: leaves, Profiles: []*membership.Profile{new(f.profile())}})
+	if err != nil {
+		return d, err
+	}
+	// The same action would enrol again someone who was removed after the page was
+	// shown. A removal later than this check makes the draft stale.
+	members, err := v.Groups.Lookup(v.ctx, v.group, leaves)
+	if m, ok := members[leaves[0]]; err == nil && (!ok || m.Status == membership.MemberRemoved) {
+		err = problem.NotFound("not_a_member", "this person is no longer a member; reload the page")
+	}
+	return d, err
+}
+
+func (v *visit) eraseProfile(f form) error {
+	leaves, err := f.leaves()
+	if err == nil {
+		err = v.Groups.EraseProfile(v.ctx, v.group, leaves[0])
+	}
+	if err != nil {
+		return err
+	}
+	return v.done(groupRoute(v.group), "The profile is erased.")
+}
+
+func (v *visit) removeMember(f form) (draft, error) {
+	leaves, err := f.leaves()
+	if err != nil {
+		return draft{}, err
+	}
+	return v.draftChange("Remove a member", membership.Removal{Purpose: v.group.Purpose, Leaves: leaves, Publish: f.Has("publish")})
+}

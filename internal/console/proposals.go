@@ -1,0 +1,181 @@
+package console
+
+import (
+	"slices"
+
+	"github.com/gorilla/mux"
+
+	"github.com/muster-idp/muster/internal/contract"
+)
+
+func proposalRoute(id, proposal contract.ID) string {
+	return contractRoute(id) + "/proposals/" + proposal.String()
+}
+
+// A seatRow is a contract in which the person is a steward.
+type seatRow struct {
+	contract.Seat
+	Title, Route string
+
+	clientID string // of the client that it governs, if any
+}
+
+func (v *visit) seatRows() (rows []seatRow, err error) {
+	for _, seat := range v.me.seats {
+		row := seatRow{Seat: seat, Title: "A free-standing contract of " + seat.Owner, Route: contractRoute(seat.Contract)}
+		if c, err := v.governed(seat); err != nil {
+			return nil, err
+		} else if c != nil {
+			row.Title, row.clientID = c.Name, c.ID
+		}
+		rows = append(rows, row)
+	}
+	return rows, nil
+}
+
+func (v *visit) contractsPage() error {
+	rows, err := v.seatRows()
+	if err != nil {
+		return err
+	}
+	return v.render("contracts", rows)
+}
+
+type proposalRow struct {
+	contract.Proposal
+	Title    string // of its contract, in a list of several contracts
+	Route    string
+	Headline string
+	Yours    bool // the person's approval would bring it nearer
+}
+
+// Why says why the proposal has not landed.
+func (p proposalRow) Why() string { return sentence(p.Reason) }
+
+// needs reports whether a proposal waits for the person. One that misses nobody lands with anyone's approval.
+func (p *person) needs(proposal contract.Proposal) bool {
+	return proposal.Status == contract.StatusOpen &&
+		(len(proposal.Missing) == 0 || slices.ContainsFunc(proposal.Missing, func(s contract.Steward) bool { return s.Key == p.key }))
+}
+
+// proposalRows returns one page of a contract's proposals, and the cursor of the next.
+func (v *visit) proposalRows(r reader, title string, after int64) (rows []proposalRow, next int64, err error) {
+	page, err := v.Contracts.Proposals(v.ctx, r.summary.ID, after, pageSize)
+	if err != nil {
+		return nil, 0, err
+	}
+	for _, p := range page.Proposals {
+		row := proposalRow{Proposal: p, Title: title, Route: proposalRoute(p.Contract, p.ID), Yours: v.me.needs(p)}
+		if row.Headline, err = r.headline(p.Commit); err != nil {
+			return nil, 0, err
+		}
+		rows = append(rows, row)
+	}
+	return rows, page.Next, nil
+}
+
+func (v *visit) inboxPage() error {
+	seats, err := v.seatRows()
+	if err != nil {
+		return err
+	}
+	var page struct {
+		Proposals []proposalRow
+		Crowded   []seatRow // contracts with more than one page
+	}
+	var others []proposalRow
+	for _, seat := range seats {
+		r, err := v.newReader(seat.Contract)
+		if err != nil {
+			return err
+		}
+		rows, next, err := v.proposalRows(r, seat.Title, 0)
+		if err != nil {
+			return err
+		} else if next != 0 {
+			page.Crowded = append(page.Crowded, seat)
+		}
+		for _, row := range rows {
+			if row.Yours {
+				page.Proposals = append(page.Proposals, row)
+			} else {
+				others = append(others, row)
+			}
+		}
+	}
+	page.Proposals = append(page.Proposals, others...)
+	return v.render("inbox", page)
+}
+
+// waiting counts the proposals in the inbox that need the person.
+func (v *visit) waiting() (n count, err error) {
+	for _, seat := range v.me.seats {
+		page, err := v.Contracts.Proposals(v.ctx, seat.Contract, 0, pageSize)
+		if err != nil {
+			return 0, err
+		}
+		for _, p := range page.Proposals {
+			if v.me.needs(p) {
+				n++
+			}
+		}
+	}
+	return n, nil
+}
+
+func (v *visit) proposalsPage() error {
+	r, err := v.newReader(v.contract)
+	if err != nil {
+		return err
+	}
+	rows, next, err := v.proposalRows(r, "", v.cursor("after"))
+	if err != nil {
+		return err
+	}
+	return v.render("proposals", map[string]any{"Contract": r.summary, "Proposals": rows, "Next": next, "Paged": v.cursor("after") > 0})
+}
+
+func (v *visit) proposalPage() error {
+	id, err := contract.ParseID(mux.Vars(v.r)["proposal"])
+	if err != nil {
+		return err
+	}
+	p, err := v.Contracts.Proposal(v.ctx, v.contract, id)
+	if err != nil {
+		return err
+	}
+	r, err := v.newReader(v.contract)
+	if err != nil {
+		return err
+	}
+	page := struct {
+		Contract                  contract.Summary
+		Proposal                  proposalRow
+		Lines                     []string
+		Text, Warning             string
+		Shortened, BackendMissing bool
+	}{
+		Contract: r.summary, Proposal: proposalRow{Proposal: p, Route: proposalRoute(v.contract, id), Yours: v.me.needs(p)},
+		BackendMissing: p.Status == contract.StatusOpen && slices.ContainsFunc(p.Missing, isBackend),
+	}
+	if p.Commit != nil {
+		all := v.r.URL.Query().Has("all")
+		if page.Lines, err = r.forSigning(p.Commit, all); err != nil {
+			return err
+		}
+		page.Text, page.Warning = string(p.Commit.Bytes()), r.warning(p.Commit)
+		page.Shortened = !all && !slices.Equal(contract.Describe(p.Commit, contract.Wording{}), contract.Describe(p.Commit, contract.Wording{All: true}))
+	}
+	return v.render("proposal", page)
+}
+
+func (v *visit) withdraw() error {
+	id, err := contract.ParseID(mux.Vars(v.r)["proposal"])
+	if err == nil {
+		err = v.Contracts.Withdraw(v.ctx, v.contract, id, v.me.key)
+	}
+	if err != nil {
+		return err
+	}
+	return v.done(contractRoute(v.contract)+"/proposals", "The proposal is withdrawn.")
+}

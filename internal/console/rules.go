@@ -1,0 +1,108 @@
+package console
+
+import (
+	"cmp"
+	"encoding/json"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// openModel allows what having no model does.
+const openModel = "model open {\n  initial active\n  active -> active []\n}"
+
+// textOf returns the source of the rule or model that an action adds.
+func textOf(a contract.Action) (text string) {
+	_ = json.Unmarshal(a.Value, &text) // any other value has no text
+	return text
+}
+
+// charterOf parses a contract's rules and model, and gives it openModel if it has none.
+func charterOf(s contract.Summary) (c rules.Charter, err error) {
+	for _, r := range s.Rules {
+		rule, err := rules.ParseRule(r.Text)
+		if err != nil {
+			return c, err
+		}
+		c.Rules = append(c.Rules, rule)
+	}
+	c.Model, err = rules.ParseModel(cmp.Or(s.Model, openModel))
+	if c.States = s.ModelStates; err == nil && s.Model == "" {
+		c.States = []string{c.Model.Initial}
+	}
+	return c, err
+}
+
+func (v *visit) charter() (contract.Summary, rules.Charter, error) {
+	s, err := v.Contracts.Summary(v.ctx, v.contract)
+	if err != nil {
+		return s, rules.Charter{}, err
+	}
+	c, err := charterOf(s)
+	return s, c, err
+}
+
+func (v *visit) rulesPage() error {
+	s, charter, err := v.charter()
+	if err != nil {
+		return err
+	}
+	type ruleRow struct{ Words, Source string }
+	page := struct {
+		Contract    contract.Summary
+		Rules       []ruleRow
+		Diagram     diagram
+		ModelSource string
+	}{Contract: s, Diagram: drawModel(charter.Model, charter.States), ModelSource: charter.Model.Source}
+	for _, rule := range charter.Rules {
+		page.Rules = append(page.Rules, ruleRow{sentence(rule.Words()), rule.Source})
+	}
+	return v.render("rules", page)
+}
+
+func (v *visit) addRule(f form) (draft, error) {
+	if v.client != nil && sameRule(f.source("rule"), fourEyesRule) {
+		return v.turnOnFourEyes(f)
+	}
+	s, charter, err := v.charter()
+	if err != nil {
+		return draft{}, err
+	}
+	return draftRules(s, charter, f.source("rule"))
+}
+
+// draftRules works out the witness that each rule needs, given those before it.
+func draftRules(s contract.Summary, charter rules.Charter, sources ...string) (draft, error) {
+	d := draftOn(s, "Add a rule")
+	for _, source := range sources {
+		if hasRule(s, source) {
+			return draft{}, problem.Conflict("no_change", "the contract has this rule already")
+		}
+		rule, err := rules.ParseRule(source)
+		if err != nil {
+			return draft{}, problem.Invalid("invalid_rule", "%v", err)
+		}
+		witness, err := charter.Witness(rule)
+		if err != nil {
+			return draft{}, problem.Invalid("invalid_rule", "%v", err)
+		}
+		charter.Rules, d.actions = append(charter.Rules, rule), append(d.actions, contract.AddRule(source, witness.Source))
+	}
+	return d, nil
+}
+
+func (v *visit) setModel(f form) (draft, error) {
+	s, charter, err := v.charter()
+	if err != nil {
+		return draft{}, err
+	}
+	model, err := rules.ParseModel(f.source("model"))
+	if err == nil {
+		err = charter.CheckModel(model)
+	}
+	if err != nil {
+		return draft{}, problem.Invalid("invalid_model", "%v", err)
+	}
+	return draftOn(s, "Set the model", contract.SetModel(f.source("model"))), nil
+}

@@ -1,0 +1,193 @@
+package console
+
+import (
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"encoding/hex"
+	"errors"
+	"net/http"
+	"net/url"
+	"path"
+	"strings"
+	"time"
+
+	"github.com/muster-idp/muster/internal/cache"
+	"github.com/muster-idp/muster/internal/did"
+	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+// ClientID is what a wallet signs for when it signs in here. The colon keeps any
+// application from having it, so no application's sign-in is good for the console.
+const ClientID = "muster:console"
+
+// SessionLifetime is how long a sign-in lasts, however busy it is.
+const SessionLifetime = 8 * time.Hour
+
+// signInsPerMinute bounds the challenges that one network address can ask for.
+const signInsPerMinute = 60
+
+// A ticket is a cookie that stands for a value in the cache.
+type ticket struct {
+	name     string
+	lifetime time.Duration
+}
+
+var (
+	challengeTicket = ticket{"console-challenge", 10 * time.Minute}
+	sessionTicket   = ticket{"console-session", SessionLifetime}
+)
+
+// key is a hash, so that reading the cache yields no cookie.
+func (t ticket) key(cookie string) string {
+	sum := sha256.Sum256([]byte(cookie))
+	return t.name + ":" + hex.EncodeToString(sum[:])
+}
+
+// issue seals the value to its key, so that writing to the cache yields no session either.
+func (v *visit) issue(t ticket, value string) error {
+	cookie := rand.Text()
+	key := t.key(cookie)
+	if err := v.Cache.Set(v.ctx, key, v.Keyring.Seal(key, []byte(value)), t.lifetime); err != nil {
+		return err
+	}
+	v.setCookie(t.name, cookie, t.lifetime)
+	return nil
+}
+
+// redeem returns the value behind the request's cookie, or "" if there is none.
+func (v *visit) redeem(t ticket, read func(context.Context, string) ([]byte, error)) (string, error) {
+	key := t.key(v.cookie(t.name))
+	sealed, err := read(v.ctx, key)
+	if errors.Is(err, cache.ErrMissing) {
+		return "", nil
+	} else if err != nil {
+		return "", err
+	}
+	value, _ := v.Keyring.Unseal(key, sealed) // what does not unseal is no ticket
+	return string(value), nil
+}
+
+// cookieName has the prefix that keeps a neighbouring subdomain from planting the cookie.
+func (c *Console) cookieName(name string) string {
+	if c.secure {
+		return "__Host-muster-" + name
+	}
+	return "muster-" + name
+}
+
+func (v *visit) cookie(name string) string {
+	cookie, err := v.r.Cookie(v.cookieName(name))
+	if err != nil {
+		return ""
+	}
+	return cookie.Value
+}
+
+// setCookie removes the cookie if value is empty.
+func (v *visit) setCookie(name, value string, lifetime time.Duration) {
+	cookie := &http.Cookie{ //nolint:gosec // plain http is for loopback only
+		Name: v.cookieName(name), Value: value, Path: v.base + home, MaxAge: int(lifetime.Seconds()),
+		Secure: v.secure, HttpOnly: true, SameSite: http.SameSiteLaxMode,
+	}
+	if v.secure {
+		cookie.Path = "/" // the prefix demands it
+	}
+	if value == "" {
+		cookie.MaxAge = -1
+	}
+	http.SetCookie(v.w, cookie)
+}
+
+func (v *visit) signInPage() error {
+	v.Site.Render(v.w, http.StatusOK, "console/sign-in", struct{ Next string }{localRoute(v.r.URL.Query().Get("next"))})
+	return nil
+}
+
+func (v *visit) setupPage() error {
+	v.Site.Render(v.w, http.StatusOK, "console/setup", nil)
+	return nil
+}
+
+// localRoute returns next if it is a page of the console, and otherwise the first page.
+func localRoute(next string) string {
+	u, err := url.Parse(next)
+	if err != nil || !strings.HasPrefix(next, home+"/") || path.Clean(u.Path) != u.Path || strings.Contains(next, `\`) {
+		return home
+	}
+	return next
+}
+
+func (v *visit) challenge() error {
+	if err := v.Limiter.Allow(v.r, "console", signInsPerMinute); err != nil {
+		v.Limiter.Refuse(v.w, v.r, err)
+		return nil
+	}
+	challenge := rand.Text()
+	if err := v.issue(challengeTicket, challenge); err != nil {
+		return err
+	}
+	return v.json(map[string]string{"client_id": ClientID, "challenge": challenge})
+}
+
+// signIn takes a wallet's answer to this browser's challenge, with a one-time link if it has one.
+func (v *visit) signIn() error {
+	var in struct {
+		Assertion string `json:"assertion"`
+		Link      string `json:"link"`
+		Name      string `json:"name"`
+	}
+	if err := httpx.ReadJSON(v.w, v.r, 2*did.MaxJWSLength, &in); err != nil {
+		return err
+	}
+	signer, err := v.answered(in.Assertion)
+	if err != nil {
+		return err
+	}
+	if in.Link != "" {
+		if err := v.Operators.Redeem(v.ctx, in.Link, signer, in.Name); err != nil {
+			return err
+		}
+	}
+	if v.me, err = v.personOf(signer); err != nil {
+		return err
+	} else if !v.me.Operator && len(v.me.seats) == 0 {
+		return problem.Forbidden("no_access", "this wallet belongs to no operator or steward")
+	}
+	if err := v.endSession(); err != nil {
+		return err
+	}
+	if err := v.issue(sessionTicket, signer.String()); err != nil {
+		return err
+	}
+	return v.json(map[string]did.DID{"did": signer})
+}
+
+// answered uses up the browser's challenge, and returns who signed it.
+func (v *visit) answered(assertion string) (did.DID, error) {
+	challenge, err := v.redeem(challengeTicket, v.Cache.Take)
+	if err != nil {
+		return did.DID{}, err
+	} else if challenge == "" {
+		return did.DID{}, problem.Unauthorized("challenge_expired", "this sign-in has expired, or your browser refuses cookies; try again")
+	}
+	v.setCookie(challengeTicket.name, "", 0)
+	signer, err := did.VerifyAssertion(assertion, did.Assertion{Audience: v.Issuer, ClientID: ClientID, Nonce: challenge})
+	if err != nil {
+		return signer, problem.Unauthorized("invalid_assertion", "%v", err)
+	}
+	return signer, nil
+}
+
+func (v *visit) endSession() error {
+	return v.Cache.Delete(v.ctx, sessionTicket.key(v.cookie(sessionTicket.name)))
+}
+
+func (v *visit) signOut() error {
+	if err := v.endSession(); err != nil {
+		return err
+	}
+	v.setCookie(sessionTicket.name, "", 0)
+	return v.redirect(home + "/sign-in")
+}

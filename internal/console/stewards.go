@@ -1,0 +1,211 @@
+package console
+
+import (
+	"encoding/json"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/did"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/operator"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+type stewardRow struct {
+	contract.Steward
+	Identifier   string
+	You, Backend bool
+	Uncounted    bool // by four-eyes control, being filed outside /members/people
+}
+
+func isBackend(s contract.Steward) bool { return s.Path == membership.BackendPath.String() }
+
+func identifier(key rules.Key) string { return did.FromEd25519(key[:]).String() }
+
+func (v *visit) stewardsPage() (err error) {
+	var page struct {
+		Contract contract.Summary
+		Stewards []stewardRow
+		FourEyes fourEyes
+	}
+	if page.Contract, err = v.Contracts.Summary(v.ctx, v.contract); err != nil {
+		return err
+	}
+	people, err := v.people()
+	if err != nil {
+		return err
+	}
+	for _, s := range page.Contract.Stewards {
+		page.Stewards = append(page.Stewards, stewardRow{s, identifier(s.Key), s.Key == v.me.key, isBackend(s), !people[s.Key] && !isBackend(s)})
+	}
+	if page.FourEyes, err = v.fourEyesOf(page.Contract); err != nil {
+		return err
+	}
+	return v.render("stewards", page)
+}
+
+// stewardName turns an operator's name into one that a path can hold, and that is not the backend's.
+func stewardName(name string) string {
+	if strings.EqualFold(name+".id", membership.BackendPath.Base()) {
+		name += " (person)"
+	}
+	return strings.ReplaceAll(name, "/", "-")
+}
+
+// parseStewardKey reads a wallet's identifier, or a public key in hex.
+func parseStewardKey(text string) (rules.Key, error) {
+	if !strings.HasPrefix(text, "did:") {
+		key, err := rules.ParseKey(text)
+		if err != nil {
+			return key, problem.Invalid("invalid_key", "that is neither an identifier, which begins did:key:, nor a public key: %v", err)
+		}
+		return key, nil
+	}
+	d, err := operator.ParseDID(text)
+	if err != nil {
+		return rules.Key{}, err
+	}
+	key, _ := d.Ed25519()
+	return rules.Key(key), nil
+}
+
+func postKey(path rules.Path, key rules.Key) contract.Action {
+	return contract.Post(path, json.RawMessage(`"`+key.String()+`"`))
+}
+
+func (v *visit) addSteward(f form) (draft, error) {
+	key, err := parseStewardKey(f.text("key"))
+	if err != nil {
+		return draft{}, err
+	}
+	return v.draftPerson(f.text("name"), key)
+}
+
+// claim drafts a seat for an operator who holds the API key. It is the backend's key that signs it.
+func (v *visit) claim(form) (draft, error) { return v.draftPerson(stewardName(v.me.Name), v.me.key) }
+
+// draftPerson files a key under /members/people: a new steward's, or that of one who was filed elsewhere.
+func (v *visit) draftPerson(name string, key rules.Key) (draft, error) {
+	path, err := rules.ParsePath(membership.PeoplePath.String() + "/" + name + ".id")
+	if err != nil || name == "" || name != stewardName(name) || len([]rune(name)) > operator.MaxNameLength {
+		return draft{}, problem.Invalid("invalid_name", `a steward's name is 1 to %d printable characters without /, and is not "backend"`, operator.MaxNameLength)
+	}
+	s, err := v.Contracts.Summary(v.ctx, v.contract)
+	if err != nil {
+		return draft{}, err
+	}
+	people, err := v.filesUnder(membership.PeoplePath)
+	if err != nil {
+		return draft{}, err
+	}
+	// Posting to a name that is taken would replace that steward.
+	if _, taken := people[path]; taken {
+		return draft{}, errStewardExists(name)
+	}
+	d := draftOn(s, "Add "+name+" as a steward", postKey(path, key))
+	for _, other := range s.Stewards {
+		if other.Key == key && other.Name == name && !slices.Contains(slices.Collect(maps.Values(people)), key) {
+			d.title = "Count " + name + " as a person"
+		} else if other.Key == key || strings.EqualFold(other.Name, name) {
+			return draft{}, errStewardExists(other.Name)
+		}
+	}
+	return d, nil
+}
+
+func errStewardExists(name string) error {
+	return problem.Conflict("steward_exists", "the steward %s already has this name or this key", name)
+}
+
+func (v *visit) removeSteward(f form) (draft, error) {
+	s, err := v.Contracts.Summary(v.ctx, v.contract)
+	if err != nil {
+		return draft{}, err
+	}
+	i := slices.IndexFunc(s.Stewards, func(st contract.Steward) bool { return st.Key.String() == f.text("key") })
+	if i < 0 {
+		return draft{}, problem.NotFound("unknown_steward", "no steward has this key; reload the page")
+	}
+	leaving := s.Stewards[i]
+	if isBackend(leaving) && v.client != nil && v.client.FromConfig {
+		return draft{}, errConfigKey
+	}
+	if err := v.checkTwoRemain(s, leaving.Key); err != nil {
+		return draft{}, err
+	}
+	actions, err := v.unseat(leaving.Key)
+	d := draftOn(s, "Remove "+leaving.Name+" as a steward", actions...)
+	if leaving.Key == v.me.key {
+		d.warning = "This is you. You will lose access to this contract, and only its other stewards can give it back."
+	} else if isBackend(leaving) {
+		d.warning = "The API key stops working."
+	}
+	return d, err
+}
+
+// filesUnder returns the key in each .id file below a folder.
+func (v *visit) filesUnder(folder rules.Path) (map[rules.Path]rules.Key, error) {
+	files := map[rules.Path]rules.Key{}
+	err := v.Contracts.StateAt(v.ctx, v.DB, v.contract).Scan(v.ctx, folder, func(w contract.Write) error {
+		if key := (rules.Key{}); strings.HasSuffix(w.Path.Base(), ".id") && json.Unmarshal(w.Value, &key) == nil {
+			files[w.Path] = key
+		}
+		return nil
+	})
+	return files, err
+}
+
+// unseat returns the actions that take a key out of every place that makes it a steward.
+func (v *visit) unseat(key rules.Key) (actions []contract.Action, err error) {
+	files, err := v.filesUnder(rules.Members)
+	if err != nil {
+		return nil, err
+	}
+	for path, held := range files {
+		if held == key {
+			actions = append(actions, contract.Delete(path))
+		}
+	}
+	values, err := v.Contracts.StateAt(v.ctx, v.DB, v.contract).Get(v.ctx, rules.MembersList)
+	if err != nil || values[0] == nil {
+		return actions, err
+	}
+	var listed []rules.Key
+	if err := json.Unmarshal(values[0], &listed); err != nil || !slices.Contains(listed, key) {
+		return actions, err
+	}
+	rest, err := json.Marshal(slices.DeleteFunc(listed, func(k rules.Key) bool { return k == key }))
+	return append(actions, contract.Post(rules.MembersList, rest)), err
+}
+
+// errConfigKey keeps the contract in step with the config file: the server refuses to start otherwise.
+var errConfigKey = problem.Conflict("client_read_only", "this API key comes from the config file; change it with `idp client rotate-key`")
+
+// setAPIKey drafts a new key for the backend. The API key itself never leaves the browser that made it.
+func (v *visit) setAPIKey(f form) (draft, error) {
+	if v.client == nil {
+		return draft{}, errFreeStanding
+	} else if v.client.FromConfig {
+		return draft{}, errConfigKey
+	}
+	key, err := parseStewardKey(f.text("key"))
+	if err != nil {
+		return draft{}, err
+	}
+	s, err := v.Contracts.Summary(v.ctx, v.contract)
+	if err != nil {
+		return draft{}, err
+	}
+	if i := slices.IndexFunc(s.Stewards, func(other contract.Steward) bool { return other.Key == key }); i >= 0 {
+		return draft{}, errStewardExists(s.Stewards[i].Name)
+	}
+	d := draftOn(s, "Make an API key", postKey(membership.BackendPath, key))
+	d.warning = "The key becomes a steward, so later changes to the stewards or the rules may need it too. Do not lose it."
+	if slices.ContainsFunc(s.Stewards, isBackend) {
+		d.title, d.warning = "Rotate the API key", "The old key stops working once this is approved. The rules may ask for the old key's signature too."
+	}
+	return d, nil
+}

@@ -1,0 +1,107 @@
+// Changing a contract from a form: the server drafts, the person reads, and the browser signs.
+
+import { Cancelled, el, fill, find, perform } from "../dom.js";
+import { address } from "../server.js";
+import { random, toBase64url, toHex } from "../wallet/bytes.js";
+import { SEED_BYTES, Signer } from "../wallet/identity.js";
+import { backendSigner, post, signAndSend, signerFor } from "./signing.js";
+
+/**
+ * Makes the secret that a form's data-make asks for. The server gets only its public key.
+ * @param {string | undefined} kind
+ * @returns {Promise<{key?: string, apiKey?: string, link?: string}>}
+ */
+async function makeSecret(kind) {
+  const seed = random(SEED_BYTES);
+  if (kind === "invite") return { key: (await Signer.fromSeed(seed)).publicKey, link: `${address("/join")}#${toBase64url(seed)}` };
+  if (kind === "api-key") return { key: (await backendSigner(toHex(seed))).publicKey, apiKey: toHex(seed) };
+  return {};
+}
+
+/**
+ * Shows a draft until the person signs it, or throws Cancelled. A new API key is
+ * shown before signing: were the answer lost, the contract would have a steward that nobody holds.
+ * @param {import("./signing.js").Draft} draft
+ * @param {HTMLFormElement} source
+ * @param {string} apiKey
+ * @returns {ReturnType<typeof signAndSend>}
+ */
+async function review(draft, source, apiKey) {
+  const dialog = find("#review", HTMLDialogElement);
+  const form = find("form", HTMLFormElement, dialog);
+  form.reset();
+  fill(form, { title: draft.title, warning: draft.warning });
+  find(".meaning", HTMLElement, form).replaceChildren(...draft.lines.map((line) => el("li", {}, line)));
+  find("pre", HTMLElement, form).textContent = draft.commit;
+  const newKey = find("#new-api-key", HTMLFieldSetElement);
+  newKey.hidden = newKey.disabled = !apiKey;
+  find("code", HTMLElement, newKey).textContent = apiKey;
+  dialog.showModal();
+
+  const sign = find(".primary", HTMLElement, form);
+  const ended = new AbortController();
+  /** @type {ReturnType<typeof signAndSend> | undefined} */
+  let sending;
+  try {
+    return await new Promise((resolve, reject) => {
+      // Closing cannot call back a commit that is on its way, so its outcome still counts.
+      dialog.addEventListener("close", () => (sending ? resolve(sending) : reject(new Cancelled())), { signal: ended.signal });
+      form.addEventListener("submit", (event) => {
+        event.preventDefault();
+        void perform(sign, async () => {
+          sending = signAndSend(await signerFor(source), draft);
+          resolve(await sending.finally(() => (sending = undefined)));
+        }, form);
+      }, { signal: ended.signal });
+    });
+  } finally {
+    ended.abort();
+    dialog.close();
+  }
+}
+
+/**
+ * @param {string} link
+ * @param {boolean} pending
+ */
+function showInvite(link, pending) {
+  const dialog = find("#invited", HTMLDialogElement);
+  fill(dialog, { pending: pending ? "It will work once another steward has approved it." : "" });
+  find("code", HTMLElement, dialog).textContent = link;
+  dialog.showModal();
+  return new Promise((resolve) => dialog.addEventListener("close", resolve, { once: true }));
+}
+
+/**
+ * Goes to a route, or with none shows this page afresh.
+ * @param {string | undefined} route
+ */
+export function moveOn(route) {
+  if (route) location.assign(address(route));
+  else location.reload();
+}
+
+/**
+ * Carries out a form whose data-change names the route that drafts it.
+ * @param {HTMLFormElement} form
+ */
+export async function change(form) {
+  const { key, apiKey = "", link } = await makeSecret(form.dataset.make);
+  const fields = new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
+  if (key) fields.set("key", key);
+  const { proposal } = await review(await post(form.dataset.change ?? "", fields), form, apiKey);
+  form.closest("dialog")?.close();
+  if (link) await showInvite(link, proposal !== undefined);
+  moveOn(proposal ?? form.dataset.next);
+}
+
+/**
+ * Signs the proposal that the page shows, from the very text that it shows.
+ * @param {HTMLFormElement} form
+ */
+export async function approve(form) {
+  const shown = find("#commit");
+  const draft = { commit: shown.textContent ?? "", commit_id: shown.dataset.id ?? "", send_to: form.dataset.approve ?? "" };
+  await signAndSend(await signerFor(form), draft);
+  moveOn(undefined);
+}
