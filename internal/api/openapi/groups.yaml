@@ -247,7 +247,7 @@ components:
     OwnClient: {name: client_id, in: query, description: "If given, it must be the API key's own.", schema: {type: string}}
     Purpose: {name: purpose_id, in: query, required: true, schema: *purpose}
     After: {name: after, in: query, description: The `next` of the page before., schema: {type: string}}
-    Limit: {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 10000, default: 100}}
+    Limit: {name: limit, in: query, description: "At most 10,000 are given.", schema: {type: integer, minimum: 0, default: 100}}
 
   schemas:
     Profile:

@@ -1,0 +1,82 @@
+package api_test
+
+import (
+	"bytes"
+	"fmt"
+	"net/http"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/testenv"
+)
+
+// audit returns what an exported log shows, with the hash of each group's last root.
+func audit(t *testing.T, log []byte) (contract.Report, map[string]string) {
+	t.Helper()
+	roots := map[string]string{}
+	report, err := contract.Audit(t.Context(), bytes.NewReader(log), contract.AuditOptions{
+		Domains: membership.AuditDomains(),
+		Visit: func(e contract.Entry, _ *contract.Commit) {
+			for _, root := range membership.RootsIn(e) {
+				roots[root.Group.Purpose] = root.Hash.String()
+			}
+		},
+	})
+	if err != nil {
+		t.Fatal(err)
+	}
+	return report, roots
+}
+
+func (p pact) export() []byte { return p.get("@acme", p.path+"/export").ok().raw }
+
+func TestAnExportedLogGivesTheServersHeadAndRoots(t *testing.T) {
+	h := start(t, withAlice)
+	h.tourGroups()
+	h.tourContracts()
+	p := h.governing()
+	report, roots := audit(t, p.export())
+	p.get("alice", p.path).is(200, report.Head.Sig)
+	h.get("", "/v1/roots/current?client_id=acme&purpose_id=staff").is(200, `"root_hash":"`+roots["staff"]+`"`)
+}
+
+func TestRacingRequestsGiveOneOrderAndLoseNothing(t *testing.T) {
+	t.Run("sqlite", func(t *testing.T) { race(start(t, withAlice)) })
+	t.Run("postgres", func(t *testing.T) {
+		race(start(t, withAlice, func(c *config.Config) { c.DatabaseURL, c.RedisURL = testenv.PostgresURL(t), testenv.RedisURL(t) }))
+	})
+}
+
+func race(h *hub) {
+	const racers = 8
+	p := h.governing()
+	same := p.draft(post("/same", 1)).by("alice")
+	like := func(action object) commit { return commit{same.Head, []object{action}}.by("alice") }
+	var statuses [racers][4]int
+	var wg sync.WaitGroup
+	for i := range racers {
+		wg.Go(func() {
+			statuses[i] = [4]int{
+				p.post("", p.path+"/commits", like(post("/contested", i))).status,
+				p.post("", p.path+"/commits", like(post(fmt.Sprint("/own/", i), i))).status,
+				p.post("", p.path+"/commits", same).status,
+				p.post("@acme", "/v1/membership/enroll", object{"purpose_id": "staff", "leaf_commitment": leaf(i + 1), "publish": true}).status,
+			}
+		})
+	}
+	wg.Wait()
+
+	got := fmt.Sprint(statuses)
+	if strings.Count(got, "[200 200 200 200]") != 1 || strings.Count(got, "[409 200 200 200]") != racers-1 {
+		h.t.Errorf("the answers were %s", got)
+	}
+	const entries = 1 + 1 + racers + 1 + racers
+	if report, _ := audit(h.t, p.export()); report.Head.Seq != entries {
+		h.t.Errorf("the log has %d entries, want %d", report.Head.Seq, entries)
+	}
+	h.get("", "/v1/roots/current?client_id=acme&purpose_id=staff").is(http.StatusOK, fmt.Sprint(`"leaf_count":`, racers))
+}

@@ -1,0 +1,94 @@
+package api_test
+
+import (
+	"fmt"
+	"net/http"
+	"net/url"
+
+	"github.com/muster-idp/muster/internal/wallet"
+)
+
+// A tour calls every route, with as many of its fields as it can.
+
+func leaf(n int) string { return fmt.Sprintf("%064x", n) }
+
+func (h *hub) tourGroups() {
+	const staff = "?client_id=acme&purpose_id=staff"
+	profile := object{"email": "alice@example.com", "name": "Alice", "preferred_username": "alice"}
+	change := func(route string, body object) answer {
+		h.t.Helper()
+		body["client_id"], body["purpose_id"] = "acme", "staff"
+		return h.post("@acme", route, body).ok()
+	}
+	change("/v1/membership/enroll", object{"leaf_commitment": " 0x" + leaf(1), "profile": profile, "publish": true})
+	change("/v1/membership/enroll", object{"leaf_commitments": []string{leaf(2), leaf(3)}, "profiles": []any{profile, nil}})
+	change("/v1/membership/remove", object{"leaf_commitment": leaf(2)})
+	change("/v1/roots/publish", object{"root_id": "second", "repack": true, "witnesses": "hosted"})
+	h.get("", "/v1/membership/witness"+staff+"&leaf_commitment="+leaf(1)).ok()
+	h.get("", "/v1/membership/witness"+staff+"&leaf_commitment="+leaf(2)).is(404)
+	h.get("", "/v1/membership/witnesses"+staff+"&bucket=0").ok()
+	h.get("@acme", "/v1/membership/members"+staff+"&search=alice").is(200, "example.com")
+	change("/v1/membership/erase-profile", object{"leaf_commitment": leaf(1)})
+
+	change("/v1/roots/publish", object{"root_hash": leaf(9)}).is(200, "warning")
+	change("/v1/roots/publish", object{"use_enrolled": true})
+	change("/v1/roots/publish", object{"leaves": []string{leaf(3), leaf(4)}})
+	change("/v1/groups/policy", object{"auto_publish": true, "publish_every_minutes": 5, "shared_with": []string{"rival"}})
+
+	invite := change("/v1/invites", object{"expires_in": 3600, "profile": profile})
+	must((&wallet.Wallet{Identity: wallet.Generate()}).Join(h.t.Context(), invite.text("url")))
+	change("/v1/invites", object{"uses": 3, "key": public("invite"), "expires_at": h.Clock.Now().Add(day)})
+	h.post("@acme", "/v1/invites/"+public("invite")+"/revoke", nil).ok()
+	h.get("", "/v1/invites/"+public("invite")).is(410)
+
+	h.get("", "/v1/roots/current"+staff).ok()
+	h.get("@acme", "/v1/groups").is(200, "publish_at")
+	h.get("@acme", "/v1/groups/policy"+staff).ok()
+	h.pages("/v1/membership/members"+staff+"&limit=2", "members")
+	h.pages("/v1/roots"+staff+"&limit=2", "roots")
+	h.pages("/v1/invites"+staff+"&limit=1", "invites")
+}
+
+func (h *hub) tourLogins() {
+	person := wallet.Generate()
+	h.Enroll("acme", "employees", person)
+	query := url.Values{"client_id": {"acme"}, "response_type": {"code"}, "scope": {"openid email"}, "redirect_uri": h.Config.Clients[0].RedirectURIs}
+	for _, zk := range []bool{false, true} {
+		page := h.Do(h.Request(http.MethodGet, "/authorize?"+query.Encode(), "")).Header.Get("Location")
+		must((&wallet.Wallet{Identity: person, ZK: zk}).Login(h.t.Context(), page))
+		h.get("", "/v1"+must(url.Parse(page)).Path+"/status").is(200, "approved")
+	}
+	keys := h.get("", "/v1/zk/keys").ok()
+	h.call("", http.MethodHead, keys.text("path"), nil).ok()
+	h.send(http.Header{"Range": {"bytes=0-9"}}, http.MethodGet, keys.text("path"), nil).is(206)
+	h.send(http.Header{"If-None-Match": {`"` + keys.text("sha256") + `"`}}, http.MethodGet, keys.text("path"), nil).is(304)
+}
+
+// tourContracts ends with a contract under which the backend can do nothing alone.
+func (h *hub) tourContracts() {
+	h.trio()
+	p := h.governing()
+	open := h.post("@acme", "/v1/invites", object{"purpose_id": "staff"}).ok().text("key")
+	p.accepts(p.draft(post("/data/note", nil)).under("any_signed(/members)").by("alice"))
+	p.post("", p.path+"/proposals", p.draftProposal(remove("/data")).by("alice")).ok()
+	const both = `model both { initial s; s -> s [+all_signed(/members)] }`
+	strict := p.propose("alice", rule(`always (+all_signed(/members))`, both), object{"method": "model", "value": both})
+	p.approve("alice", strict).is(202)
+	p.post("@acme", p.pathOf(strict)+"/signatures", nil).ok()
+
+	var pending string
+	for route, body := range map[string]any{
+		"/v1/membership/enroll":           object{"purpose_id": "staff", "leaf_commitment": leaf(5)},
+		"/v1/membership/remove":           object{"purpose_id": "staff", "leaf_commitment": leaf(3)},
+		"/v1/roots/publish":               object{"purpose_id": "staff", "root_hash": leaf(8)},
+		"/v1/groups/policy":               object{"purpose_id": "staff", "shared_with": []string{}},
+		"/v1/invites":                     object{"purpose_id": "staff"},
+		"/v1/invites/" + open + "/revoke": nil,
+	} {
+		pending = "/proposals/" + p.post("@acme", route, body).is(202).lacks("alice").text("proposal_id")
+	}
+	for _, route := range []string{"", "/state", "/log", "/export", "/proposals", pending} {
+		p.get("alice", p.path+route).ok()
+	}
+	p.call("@acme", http.MethodDelete, p.path+pending, nil).ok()
+}
