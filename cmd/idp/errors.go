@@ -86,6 +86,9 @@ func explain(err error) failure {
 		if refusal.Status == http.StatusUnauthorized {
 			f.Hint = "check that IDP_API_KEY is a key of this server"
 		}
+		if refusal.Code == "unknown_group" {
+			f.Hint = "idp groups list names this client's groups"
+		}
 		if refusal.RetryAfter > 0 {
 			f.Hint = "try again in " + refusal.RetryAfter.String()
 		}

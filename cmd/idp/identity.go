@@ -5,6 +5,7 @@ import (
 	"encoding/hex"
 	"errors"
 	"net/http"
+	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -118,7 +119,7 @@ func newIdentityCommitmentCommand() *cobra.Command {
 		Args: exactArgs("NAME"),
 	}
 	owner := requiredFlag(cmd, "client", "the `ID` of the client that owns the group")
-	offline := cmd.Flags().Bool("offline", false, "take the issuer's address as given, and ask no server")
+	offline := cmd.Flags().Bool("offline", false, "take the issuer's address exactly as given, and ask no server")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		id, err := readIdentity(cmd, args[0])
 		if err != nil {
@@ -142,7 +143,7 @@ func exactIssuer(cmd *cobra.Command, offline bool) (string, error) {
 		return "", err
 	}
 	if offline {
-		return server.Issuer(), nil
+		return strings.TrimSpace(serverURL(cmd)), nil // with any final slash, which an issuer may have
 	}
 	ctx, cancel := context.WithTimeout(cmd.Context(), issuerCheckTimeout)
 	defer cancel()

@@ -45,7 +45,7 @@ func newInviteCommand() *cobra.Command {
 			}
 			return err
 		}
-		defer advise(cmd, "Up to %d may join until %s. To end it sooner: idp members revoke-invite %s", invite.Uses, when(invite.ExpiresAt), invite.Key)
+		defer advise(cmd, "Good until %s, for %d in all. To end it sooner: idp members revoke-invite %s", when(invite.ExpiresAt), invite.Uses, invite.Key)
 		return output(cmd, invite, "%s", invite.URL)
 	})
 	return cmd

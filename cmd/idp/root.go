@@ -41,9 +41,24 @@ func newRootCommand() *cobra.Command {
 	root.SilenceErrors, root.SilenceUsage = true, true
 	root.PersistentFlags().String("server", "", "the issuer's `URL` (default $IDP_SERVER, then "+defaultServer+")")
 	root.PersistentFlags().Bool("json", false, "print JSON, errors too")
-	root.SetFlagErrorFunc(usageError)
+	root.SetFlagErrorFunc(flagError)
 	root.PersistentPreRunE = checkFlags
 	return addRegistered(root)
+}
+
+// flagError blames a mistyped command, if there is one, and not the flags that follow it.
+func flagError(cmd *cobra.Command, err error) error {
+	if words := cmd.Flags().Args(); cmd.HasSubCommands() && len(words) > 0 {
+		return unknownCommand(cmd, words[0])
+	}
+	return usageError(cmd, err)
+}
+
+func unknownCommand(parent *cobra.Command, name string) error {
+	if near := parent.SuggestionsFor(name); len(near) > 0 {
+		return usageError(parent, fmt.Errorf("unknown command %q; did you mean %q?", name, near[0]))
+	}
+	return usageError(parent, fmt.Errorf("unknown command %q", name))
 }
 
 // checkFlags runs cobra's own checks early, so that their failures are usage
@@ -82,10 +97,7 @@ func group(use, short string, subcommands ...*cobra.Command) *cobra.Command {
 			if len(args) == 0 {
 				return cmd.Help()
 			}
-			if near := cmd.SuggestionsFor(args[0]); len(near) > 0 {
-				return usageError(cmd, fmt.Errorf("unknown command %q; did you mean %q?", args[0], near[0]))
-			}
-			return usageError(cmd, fmt.Errorf("unknown command %q", args[0]))
+			return unknownCommand(cmd, args[0])
 		},
 	}
 	cmd.AddCommand(subcommands...)

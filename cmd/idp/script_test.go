@@ -80,6 +80,8 @@ func setUpScript(env *testscript.Env) error {
 		"OTHER_API_KEY": "other-api-key-0123456789abcdef0123456789",
 		"CLIENT_SECRET": "client-secret-0123456789abcdef0123456789",
 		"PORT":          port,
+		// A program built with -race otherwise waits a second before it exits.
+		"GORACE": "atexit_sleep_ms=0 " + os.Getenv("GORACE"),
 	} {
 		env.Setenv(name, value)
 	}

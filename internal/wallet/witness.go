@@ -4,12 +4,17 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"math"
+	"regexp"
 	"strings"
 
 	"github.com/muster-idp/muster/internal/field"
 	"github.com/muster-idp/muster/internal/merkle"
 	"github.com/muster-idp/muster/internal/textfile"
 )
+
+// codeFence is a line that a chat program or a wiki leaves around pasted text.
+var codeFence = regexp.MustCompile("(?m)^[ \t]*```\\w*[ \t]*$")
 
 // ReadWitness reads the file that the keeper of an external root hands to a
 // member: JSON with leaf_index and siblings, as idp tree witness prints it.
@@ -26,6 +31,10 @@ func ReadWitness(path string) (*merkle.Witness, error) {
 }
 
 func parseWitness(text string) (merkle.Witness, error) {
+	text = codeFence.ReplaceAllString(text, "")
+	if strings.TrimSpace(text) == "" {
+		return merkle.Witness{}, errors.New("the file is empty")
+	}
 	var p pathJSON
 	err := json.Unmarshal([]byte(text), &p)
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
@@ -40,18 +49,19 @@ func parseWitness(text string) (merkle.Witness, error) {
 
 // pathJSON is a witness as files and the server write it.
 type pathJSON struct {
-	Index    *int64   `json:"leaf_index"`
-	Siblings []string `json:"siblings"`
+	Index    json.Number `json:"leaf_index"` // other tools write 2 as 2.0 or "2"
+	Siblings []string    `json:"siblings"`
 }
 
 func (p pathJSON) witness() (w merkle.Witness, err error) {
 	if len(p.Siblings) != merkle.Depth {
 		return w, fmt.Errorf("a witness has %d siblings, and this has %d", merkle.Depth, len(p.Siblings))
 	}
-	if p.Index == nil || *p.Index < 0 || *p.Index >= merkle.Capacity {
-		return w, fmt.Errorf("a witness needs a leaf_index from 0 to %d", merkle.Capacity-1)
+	index, err := p.Index.Float64()
+	if err != nil || index != math.Trunc(index) || index < 0 || index >= merkle.Capacity {
+		return w, fmt.Errorf("a witness needs a leaf_index, a whole number from 0 to %d", merkle.Capacity-1)
 	}
-	w.Index = uint32(*p.Index)
+	w.Index = uint32(index)
 	for i, sibling := range p.Siblings {
 		if w.Siblings[i], err = field.Parse(sibling); err != nil {
 			return w, fmt.Errorf("sibling %d: %w", i+1, err)

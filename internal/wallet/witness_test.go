@@ -28,7 +28,12 @@ func sampleWitness(t testing.TB) (file, root string) {
 
 func TestAWitnessFileOutlivesAnEditor(t *testing.T) {
 	file, root := sampleWitness(t)
-	for _, content := range append(resaved(t, file), strings.ReplaceAll(file, `"22b6f7da`, `" 0x22B6F7DA`)) {
+	for _, content := range append(resaved(t, file),
+		strings.Replace(file, `"22b6f7da`, `" 0x22B6F7DA`, 1),
+		strings.Replace(file, `"leaf_index": 2`, `"leaf_index": 2.0`, 1),
+		strings.Replace(file, `"leaf_index": 2`, `"leaf_index": "2"`, 1),
+		"```json\n"+file+"\n```\n",
+	) {
 		w, err := ReadWitness(fileOf(t, content))
 		if err != nil {
 			t.Fatal(err)
@@ -43,7 +48,7 @@ func refusedWitnesses(t testing.TB) map[string]string {
 	file, _ := sampleWitness(t)
 	changed := func(from, to string) string { return strings.Replace(file, from, to, 1) }
 	return map[string]string{
-		"":                 "line 1 is not valid JSON",
+		"":                 "the file is empty",
 		"{\n\n,}":          "line 3 is not valid JSON",
 		file[:len(file)/2]: "not a whole witness file",
 		file + file:        "not valid JSON",
