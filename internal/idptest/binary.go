@@ -1,0 +1,58 @@
+// Package idptest runs the idp binary as an operator would, and calls it as
+// people and applications do. Unlike servertest's, its servers can be killed.
+//
+// A package that uses it needs
+//
+//	func TestMain(m *testing.M) { idptest.Main(m) }
+package idptest
+
+import (
+	"fmt"
+	"io/fs"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/muster-idp/muster/internal/testenv"
+)
+
+var binaryDir string
+
+// Main runs a package's tests, then removes what they shared.
+func Main(m *testing.M) {
+	defer func() { _ = os.RemoveAll(binaryDir) }() // it is in the system's temporary folder
+	testenv.Main(m)
+}
+
+var binary = sync.OnceValues(func() (string, error) {
+	out, err := exec.Command("go", "list", "-m", "-f", "{{.Dir}}", "github.com/muster-idp/muster").Output()
+	if err != nil {
+		return "", fmt.Errorf("finding the source: %w", err)
+	}
+	source := strings.TrimSpace(string(out))
+	// go test reuses a result until a folder that the test read changes, and cannot see what the compiler reads.
+	for _, dir := range []string{"cmd", "config", "internal", "web"} {
+		if err := filepath.WalkDir(filepath.Join(source, dir), func(_ string, _ fs.DirEntry, err error) error { return err }); err != nil {
+			return "", err
+		}
+	}
+	if binaryDir, err = os.MkdirTemp("", "muster-idp-"); err != nil {
+		return "", err
+	}
+	path := filepath.Join(binaryDir, "idp")
+	if out, err := exec.Command("go", "build", "-C", source, "-ldflags=-s -w", "-o", path, "./cmd/idp").CombinedOutput(); err != nil {
+		return "", fmt.Errorf("building idp: %w\n%s", err, out)
+	}
+	return path, nil
+})
+
+// Must ends the test if err is not nil.
+func Must(t testing.TB, err error) {
+	t.Helper()
+	if err != nil {
+		t.Fatal(err)
+	}
+}

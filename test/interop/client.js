@@ -1,0 +1,54 @@
+// Runs one step of openid-client for the Go tests, and prints its result as JSON:
+//
+//   node client.js STEP '{"issuer": ..., "secret" or "privateKey": ..., and the step's own fields}'
+import * as client from "openid-client";
+
+const input = JSON.parse(process.argv[3]);
+const scope = "openid profile groups offline_access";
+
+async function authentication() {
+  if (!input.privateKey) return client.ClientSecretBasic(input.secret);
+  const der = Buffer.from(input.privateKey, "base64");
+  return client.PrivateKeyJwt(await crypto.subtle.importKey("pkcs8", der, { name: "ECDSA", namedCurve: "P-256" }, false, ["sign"]));
+}
+
+const config = await client.discovery(new URL(input.issuer), "acme", undefined, await authentication(), {
+  execute: [client.allowInsecureRequests, client.enableNonRepudiationChecks],
+});
+
+/** @param {client.TokenEndpointResponse & client.TokenEndpointResponseHelpers} tokens */
+const withClaims = (tokens) => ({ ...tokens, claims: tokens.claims() });
+
+const steps = {
+  async authorize() {
+    const checks = { pkceCodeVerifier: client.randomPKCECodeVerifier(), expectedState: client.randomState(), expectedNonce: client.randomNonce() };
+    const url = client.buildAuthorizationUrl(config, {
+      redirect_uri: input.redirectURI,
+      scope,
+      state: checks.expectedState,
+      nonce: checks.expectedNonce,
+      code_challenge: await client.calculatePKCECodeChallenge(checks.pkceCodeVerifier),
+      code_challenge_method: "S256",
+    });
+    return { url, checks };
+  },
+  exchange: () => client.authorizationCodeGrant(config, new URL(input.callback), input.checks).then(withClaims),
+  refresh: () => client.refreshTokenGrant(config, input.token).then(withClaims),
+  userinfo: async () => ({ claims: await client.fetchUserInfo(config, input.token, input.subject) }),
+  introspect: async () => ({ claims: await client.tokenIntrospection(config, input.token) }),
+  revoke: () => client.tokenRevocation(config, input.token).then(() => ({})),
+  logout: async () => ({ url: client.buildEndSessionUrl(config, { id_token_hint: input.token, post_logout_redirect_uri: input.then, state: "bye" }) }),
+  async device() {
+    const device = await client.initiateDeviceAuthorization(config, { scope });
+    return { url: device.verification_uri_complete, device };
+  },
+  poll: () => client.pollDeviceAuthorizationGrant(config, input.device, undefined, { signal: AbortSignal.timeout(30_000) }).then(withClaims),
+};
+
+// A refusal by the server is a result. Anything that the library itself rejects ends the process.
+const result = await steps[process.argv[2]]().catch((error) => {
+  if (error instanceof client.WWWAuthenticateChallengeError) return { error: error.cause[0].parameters.error };
+  if (error instanceof client.ResponseBodyError || error instanceof client.AuthorizationResponseError) return { error: error.error };
+  throw error;
+});
+process.stdout.write(JSON.stringify(result));

@@ -1,0 +1,165 @@
+// Package interop_test runs other people's OpenID Connect clients, unmodified,
+// against a real server. Their settings are read from docs/clients.md, so what
+// that page shows is what works.
+package interop_test
+
+import (
+	"io"
+	"net"
+	"net/http"
+	"net/http/cookiejar"
+	"net/url"
+	"os"
+	"regexp"
+	"strings"
+	"testing"
+	"time"
+
+	"go.yaml.in/yaml/v3"
+
+	"github.com/muster-idp/muster"
+	"github.com/muster-idp/muster/internal/idptest"
+	"github.com/muster-idp/muster/internal/testenv"
+	"github.com/muster-idp/muster/internal/wallet"
+)
+
+func TestMain(m *testing.M) { idptest.Main(m) }
+
+var must = idptest.Must
+
+// site is a Muster server, and the place of one application.
+type site struct {
+	*idptest.Caller
+	in           *idptest.Install
+	address, url string // the application's
+	settings     string // the application's, as documented
+}
+
+var fencedBlock = regexp.MustCompile("(?s)```\\w*\n(.*?)```")
+
+// newSite reads a section of the manual: its first block is Muster's side, and its second the application's.
+func newSite(t *testing.T, heading string) *site {
+	t.Helper()
+	s := &site{in: idptest.New(t), address: "127.0.0.1:" + testenv.FreePort(t)}
+	s.url = "http://" + s.address
+	manual, err := os.ReadFile("../../docs/clients.md")
+	must(t, err)
+	_, section, _ := strings.Cut(string(manual), "\n### "+heading+"\n")
+	blocks := fencedBlock.FindAllStringSubmatch(strings.NewReplacer(
+		"https://id.example.com", s.in.Issuer(), "https://app.example.com", s.url, "${ACME_SECRET}", idptest.ClientSecret,
+	).Replace(section), 2)
+	if len(blocks) < 2 {
+		t.Fatalf("docs/clients.md has no settings under %q", heading)
+	}
+	must(t, yaml.Unmarshal([]byte(blocks[0][1]), &s.in.Client))
+	s.settings = blocks[1][1]
+	return s
+}
+
+func (s *site) serve(t *testing.T) { s.Caller = s.in.Via(t, s.in.Serve(t)) }
+
+func (s *site) awaitApplication(t *testing.T, p *testenv.Process) {
+	t.Helper()
+	t.Cleanup(func() {
+		if t.Failed() {
+			t.Logf("the application's log:\n%s", p.Output())
+		}
+	})
+	must(t, p.Await(func() error {
+		conn, err := net.Dial("tcp", s.address)
+		if err != nil {
+			return err
+		}
+		return conn.Close()
+	}))
+}
+
+// browser keeps cookies and follows redirects.
+type browser struct {
+	t    *testing.T
+	site *site
+	http *http.Client
+}
+
+// page is where a browser ended up.
+type page struct {
+	url, body string
+	status    int
+	header    http.Header
+}
+
+func (s *site) newBrowser(t *testing.T) *browser {
+	jar, err := cookiejar.New(nil)
+	must(t, err)
+	return &browser{t, s, &http.Client{Jar: jar, Timeout: time.Minute}}
+}
+
+func (b *browser) open(address string) page {
+	b.t.Helper()
+	return b.send(http.MethodGet, address)
+}
+
+func (b *browser) send(method, address string) page {
+	b.t.Helper()
+	req, err := http.NewRequestWithContext(b.t.Context(), method, address, nil)
+	must(b.t, err)
+	req.Header.Set("Accept", "text/html")
+	res, err := b.http.Do(req)
+	must(b.t, err)
+	defer res.Body.Close()
+	body, err := io.ReadAll(res.Body)
+	must(b.t, err)
+	return page{res.Request.URL.String(), string(body), res.StatusCode, res.Header}
+}
+
+func (b *browser) isLoginPage(p page) bool {
+	return p.status == http.StatusOK && strings.HasPrefix(p.url, b.site.in.Issuer()+"/login/")
+}
+
+// wantLoginPage opens an address that must end at Muster's sign-in page.
+func (b *browser) wantLoginPage(address string) string {
+	b.t.Helper()
+	p := b.open(address)
+	if !b.isLoginPage(p) {
+		b.t.Fatalf("%s led to %s with status %d, and not to a sign-in:\n%s", address, p.url, p.status, p.body)
+	}
+	return p.url
+}
+
+// signIn returns the page that the application shows after a login that began at address.
+func (b *browser) signIn(address string, id *wallet.Identity) page {
+	b.t.Helper()
+	login := b.wantLoginPage(address)
+	_, err := (&wallet.Wallet{Identity: id, HTTP: b.http}).Login(b.t.Context(), login)
+	must(b.t, err)
+	return b.open(login + "/finish")
+}
+
+// failToSignIn has a stranger answer with a member's witness, try to go on, and give up.
+func (b *browser) failToSignIn(address string, member *wallet.Identity) page {
+	b.t.Helper()
+	login := b.wantLoginPage(address)
+	if err := b.site.ClaimPlace(login, wallet.Generate(), member); muster.ErrorCode(err) != "invalid_proof" {
+		b.t.Errorf("the stranger's answer: %v", err)
+	}
+	if p := b.open(login + "/finish"); !strings.HasPrefix(p.url, b.site.in.Issuer()) {
+		b.t.Errorf("the stranger was sent on to %s", p.url)
+	}
+	return b.send(http.MethodPost, login+"/cancel")
+}
+
+// awaitSignOut reloads the application until it asks for a new login.
+func (b *browser) awaitSignOut() {
+	b.t.Helper()
+	for range 300 {
+		if b.isLoginPage(b.open(b.site.url)) {
+			return
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	b.t.Fatal("the application still lets the person in")
+}
+
+func (b *browser) cookies() []*http.Cookie {
+	return b.http.Jar.Cookies(&url.URL{Scheme: "http", Host: b.site.address})
+}

@@ -1,0 +1,204 @@
+package interop_test
+
+import (
+	"bytes"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/x509"
+	"encoding/json"
+	"encoding/pem"
+	"maps"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"os/exec"
+	"slices"
+	"testing"
+
+	"github.com/muster-idp/muster/internal/idptest"
+	"github.com/muster-idp/muster/internal/testenv"
+	"github.com/muster-idp/muster/internal/wallet"
+)
+
+type fields = map[string]any
+
+// library is npm's openid-client, with one client's credentials.
+type library struct {
+	*site
+	credentials fields
+}
+
+// result is what a step of client.js prints.
+type result struct {
+	idptest.Tokens
+	Error, URL     string
+	Checks, Device json.RawMessage
+	Claims         struct {
+		idptest.Claims
+		Groups []string
+		Active bool
+	}
+}
+
+func (l library) try(t *testing.T, step string, input fields) (r result) {
+	t.Helper()
+	all := fields{"issuer": l.in.Issuer(), "redirectURI": l.url + "/callback"}
+	maps.Copy(all, l.credentials)
+	maps.Copy(all, input)
+	text, err := json.Marshal(all)
+	must(t, err)
+	var stderr bytes.Buffer
+	cmd := exec.CommandContext(t.Context(), testenv.Program(t, "node"), "client.js", step, string(text))
+	cmd.Stderr = &stderr
+	out, err := cmd.Output()
+	if err != nil {
+		t.Fatalf("%s: %v\n%s", step, err, &stderr)
+	}
+	must(t, json.Unmarshal(out, &r))
+	return r
+}
+
+func (l library) do(t *testing.T, step string, input fields) result {
+	t.Helper()
+	r := l.try(t, step, input)
+	if r.Error != "" {
+		t.Fatalf("%s was refused: %s", step, r.Error)
+	}
+	return r
+}
+
+func (l library) wantRefused(t *testing.T, step string, input fields, code string) {
+	t.Helper()
+	if r := l.try(t, step, input); r.Error != code {
+		t.Errorf("%s gave %q, want %s", step, r.Error, code)
+	}
+}
+
+func (l library) signIn(t *testing.T, b *browser, id *wallet.Identity) result {
+	t.Helper()
+	start := l.do(t, "authorize", nil)
+	return wantMember(t, l.do(t, "exchange", fields{"callback": b.signIn(start.URL, id).url, "checks": start.Checks}), id)
+}
+
+func wantMember(t *testing.T, r result, id *wallet.Identity) result {
+	t.Helper()
+	if r.Claims.Subject != id.String() || !slices.Equal(r.Claims.Groups, []string{idptest.Purpose}) {
+		t.Fatalf("the claims of %v are %+v", id, r.Claims)
+	}
+	return r
+}
+
+func startLibrary(t *testing.T, authenticate func(*testing.T, *idptest.Install) fields) library {
+	l := library{site: newSite(t, "openid-client")}
+	l.credentials = authenticate(t, l.in)
+	l.serve(t)
+	// The application's pages are empty: the tests hand their addresses to the library.
+	listener, err := net.Listen("tcp", l.address)
+	must(t, err)
+	pages := &httptest.Server{Listener: listener, Config: &http.Server{Handler: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})}}
+	pages.Start()
+	t.Cleanup(pages.Close)
+	return l
+}
+
+func bySecret(*testing.T, *idptest.Install) fields { return fields{"secret": idptest.ClientSecret} }
+
+func byKey(t *testing.T, in *idptest.Install) fields {
+	private, public := newKey(t)
+	delete(in.Client, "client_secret")
+	in.Client["public_keys"], in.Client["id_token_signed_response_alg"] = []string{public}, "ES256"
+	return fields{"privateKey": private}
+}
+
+func newKey(t *testing.T) (privateDER []byte, publicPEM string) {
+	key, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	must(t, err)
+	privateDER, err = x509.MarshalPKCS8PrivateKey(key)
+	must(t, err)
+	public, err := x509.MarshalPKIXPublicKey(key.Public())
+	must(t, err)
+	return privateDER, string(pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: public}))
+}
+
+func TestOpenIDClient(t *testing.T) {
+	for name, authenticate := range map[string]func(*testing.T, *idptest.Install) fields{"client_secret_basic": bySecret, "private_key_jwt": byKey} {
+		t.Run(name, func(t *testing.T) {
+			l := startLibrary(t, authenticate)
+			t.Run("a stranger stays out", l.testStranger)
+			t.Run("a removed member is out at the next refresh", l.testRemoval)
+			t.Run("a revoked token is dead", l.testRevocation)
+			t.Run("logout ends the session", l.testLogout)
+			t.Run("the device flow admits members only", l.testDevice)
+			t.Run("another key is not the client", l.testWrongKey)
+		})
+	}
+}
+
+func (l library) testStranger(t *testing.T) {
+	start := l.do(t, "authorize", nil)
+	callback := l.newBrowser(t).failToSignIn(start.URL, l.NewMember(t))
+	l.wantRefused(t, "exchange", fields{"callback": callback.url, "checks": start.Checks}, "access_denied")
+}
+
+func (l library) testRemoval(t *testing.T) {
+	bob := l.NewMember(t)
+	tokens := l.signIn(t, l.newBrowser(t), bob)
+	tokens = wantMember(t, l.do(t, "refresh", fields{"token": tokens.Refresh}), bob)
+	if !slices.Contains(tokens.Claims.AMR, "merkle") {
+		t.Errorf("amr after a refresh is %q", tokens.Claims.AMR)
+	}
+	access := fields{"token": tokens.Access, "subject": bob.String()}
+	wantMember(t, l.do(t, "userinfo", access), bob)
+	if r := wantMember(t, l.do(t, "introspect", access), bob); !r.Claims.Active {
+		t.Error("a member's token is not active")
+	}
+
+	l.Remove(t, bob)
+	l.wantRefused(t, "refresh", fields{"token": tokens.Refresh}, "invalid_grant")
+	l.wantRefused(t, "userinfo", access, "invalid_token")
+	if l.do(t, "introspect", access).Claims.Active {
+		t.Error("a removed member's token is active")
+	}
+}
+
+func (l library) testRevocation(t *testing.T) {
+	tokens := l.signIn(t, l.newBrowser(t), l.NewMember(t))
+	l.do(t, "revoke", fields{"token": tokens.Refresh})
+	l.wantRefused(t, "refresh", fields{"token": tokens.Refresh}, "invalid_grant")
+	if l.do(t, "introspect", fields{"token": tokens.Access}).Claims.Active {
+		t.Error("the access token outlived its grant")
+	}
+}
+
+func (l library) testLogout(t *testing.T) {
+	b := l.newBrowser(t)
+	tokens := l.signIn(t, b, l.NewMember(t))
+	if b.isLoginPage(b.open(l.do(t, "authorize", nil).URL)) {
+		t.Fatal("there is no session to end")
+	}
+	if p := b.open(l.do(t, "logout", fields{"token": tokens.ID, "then": l.url + "/"}).URL); p.url != l.url+"/?state=bye" {
+		t.Errorf("logout ended at %s with status %d", p.url, p.status)
+	}
+	b.wantLoginPage(l.do(t, "authorize", nil).URL)
+}
+
+func (l library) testDevice(t *testing.T) {
+	alice := l.NewMember(t)
+	start := l.do(t, "device", nil)
+	l.newBrowser(t).failToSignIn(start.URL, alice)
+	l.wantRefused(t, "poll", fields{"device": start.Device}, "access_denied")
+
+	start = l.do(t, "device", nil)
+	l.newBrowser(t).signIn(start.URL, alice)
+	wantMember(t, l.do(t, "poll", fields{"device": start.Device}), alice)
+}
+
+func (l library) testWrongKey(t *testing.T) {
+	tokens := l.signIn(t, l.newBrowser(t), l.NewMember(t))
+	private, _ := newKey(t)
+	if r := l.try(t, "refresh", fields{"token": tokens.Refresh, "privateKey": private}); r.Refresh != "" {
+		t.Error("an unregistered key refreshed")
+	}
+	l.do(t, "refresh", fields{"token": tokens.Refresh})
+}
