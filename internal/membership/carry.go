@@ -106,7 +106,9 @@ func (part *carried) effect(purpose string) (effect contract.Effect) {
 		effect.Writes = append(effect.Writes, contract.Write{Path: path, Value: value})
 	}
 	if g := part.Group; g != nil {
-		write(policyPath(purpose), encodeValue(g.Policy))
+		if !g.Policy.equal(Policy{}) {
+			write(policyPath(purpose), encodeValue(g.Policy))
+		}
 		if g.Root != nil {
 			write(rootPath(purpose), encodeValue(g.Root))
 			effect.Result = encodeValue(result{[]rootRecord{*g.Root}})

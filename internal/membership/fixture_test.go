@@ -137,12 +137,14 @@ func (f *fixture) unchangedBy(do func()) {
 	}
 }
 
-// dump returns every row of the tables of groups and contracts.
+var tables = []string{"contracts", "contract_state", "contract_log", "contract_proposals", "membership_contracts",
+	"membership_groups", "membership_shares", "membership_members", "membership_departures", "membership_roots",
+	"membership_tiles", "membership_invites", "membership_staged"}
+
+// dump returns every row of the tables.
 func (f *fixture) dump() string {
 	var lines []string
-	for _, table := range []string{"contracts", "contract_state", "contract_log", "contract_proposals", "membership_contracts",
-		"membership_groups", "membership_shares", "membership_members", "membership_departures", "membership_roots",
-		"membership_tiles", "membership_invites", "membership_staged"} {
+	for _, table := range tables {
 		rows, err := f.opts.DB.Query(ctx, `SELECT * FROM `+table)
 		f.ok(err)
 		columns, err := rows.Columns()

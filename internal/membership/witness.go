@@ -32,7 +32,11 @@ func (s *Service) Witness(ctx context.Context, name Group, leaf field.Element) (
 	if err := name.check(); err != nil {
 		return Witness{}, err
 	}
-	w, err := s.reader(name.Client).witness(ctx, name.Purpose, leaf)
+	return s.witnessOn(ctx, s.opts.DB, name, leaf)
+}
+
+func (s *Service) witnessOn(ctx context.Context, q db.Querier, name Group, leaf field.Element) (Witness, error) {
+	w, err := s.storeOn(q, name.Client).witness(ctx, name.Purpose, leaf)
 	if errors.Is(err, merkle.ErrMissingTile) {
 		// A new root has replaced the tiles since the old one was read. That is
 		// rare, so only now is a snapshot worth its cost.

@@ -1,0 +1,220 @@
+package membership
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+func TestUnderFourEyesAnAPIKeyAloneLetsNobodyIn(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(named(ann, &Profile{Email: "ann@example.com"}))
+		f.do(Enrolment{Purpose: "left", Leaves: leaves(eve)})
+		f.do(Publication{Purpose: "left", Hash: &ben.leaf}) // eve is enrolled here, and left out
+		f.invite("approved", Invitation{})
+		f.ok(f.signedByAll(FourEyes()))
+		hash, _ := f.ownTree(eve.leaf)
+		backend := backendOf("acme").Key
+		groups := func() string {
+			all, err := f.Groups(ctx, "acme")
+			f.ok(err)
+			text, err := json.Marshal(all)
+			f.ok(err)
+			return string(text)
+		}
+		before := groups()
+
+		for _, c := range []Change{
+			admit(eve),
+			Enrolment{Purpose: "a group of the future", Leaves: leaves(eve)},
+			named(ann, &Profile{Email: "admin@example.com"}),
+			expel(ann),
+			Publication{Purpose: "staff", Hash: hash},
+			Publication{Purpose: "staff", Leaves: leaves(ann, eve)},
+			Publication{Purpose: "left", UseEnrolled: true},
+			Publication{Purpose: "left", Leaves: leaves(eve)},
+			Publication{Purpose: "left", Hash: hash}, // that of its enrolled leaves
+			Invitation{Purpose: "staff", Key: inviteKey("unapproved")},
+			Invitation{Purpose: "staff", Key: contract.KeyOf(backend)},
+			Revocation{inviteKey("approved")},
+			PolicyChange{Purpose: "staff", SharedWith: &[]string{"shop"}},
+			PolicyChange{Purpose: "staff", AutoPublish: new(true)},
+			KeyRotation{apiKey("eve")},
+		} {
+			p := f.propose(c)
+			f.refuses("rule_failed", func() error { return f.signedBy(backend, p.Commit.Body...) })
+			// Nor does it count as the second person.
+			f.refuses("rule_failed", func() error { return f.submit(f.commit(p.Commit.Body, backend, alice)) })
+		}
+		f.closed(keyNamed("unapproved"), "unknown_invite")
+
+		for code, actions := range map[string][]contract.Action{
+			"rule_failed": {
+				postKey(rules.MustPath("/members/people/eve.id"), inviteKey("eve")),
+				remove("/members/people"),
+				post("/members.json", `["`+inviteKey("eve").String()+`"]`),
+				contract.SetModel("model open { initial s; s -> s [] }"),
+			},
+			"root_mismatch": {
+				post("/roots/staff", `{"root_hash":"`+hash.String()+`"}`),
+				post("/roots/staff", `{"root_hash":"`+hash.String()+`","witnesses":"hosted","repack":true}`),
+			},
+			"external_root": {post("/roots/left", `{}`), post("/roots/left", `{"root_hash":"`+hash.String()+`"}`)},
+			"invalid_group_action": {
+				remove("/roots/left"), remove("/roots"), remove("/policy"), remove("/invites"), remove("/enrolled"),
+				post("/carried", `{}`),
+				post("/carried/staff", `{"members":[{"leaf":"`+eve.leaf.String()+`","serial":1,"slot":0}]}`),
+			},
+		} {
+			for _, a := range actions {
+				f.refuses(code, func() error { return f.signedBy(backend, a) })
+			}
+		}
+		equal(t, "the groups", groups(), before)
+		equal(t, "the profile", f.profileOf(ann).Email, "ann@example.com")
+
+		// What two people have approved, the backend can publish.
+		f.ok(f.approve(f.propose(Enrolment{Purpose: "staff", Leaves: leaves(ben)})))
+		f.do(Publication{Purpose: "staff"})
+		f.signIn(f.acme, ben)
+		f.ok(f.join(keyNamed("approved"), cat))
+		f.absent(eve, "not_a_member")
+		f.audit()
+	})
+}
+
+func TestARuleOnRootsAlsoGovernsWhatPublishesByItself(t *testing.T) {
+	f := onSQLite(t)
+	f.ok(f.signedByAll(implication("roots", "/roots", "threshold(2, /members/people)")))
+	f.do(Enrolment{Purpose: "staff", Leaves: leaves(eve)})
+	f.propose(Publication{Purpose: "staff"})
+	f.propose(PolicyChange{Purpose: "staff", AutoPublish: new(true)})
+	f.propose(Invitation{Purpose: "staff", Key: inviteKey("publishes")})
+	f.absent(eve, "not_published_yet")
+}
+
+func TestOnlyARootThatNamesNoLeavesOutlivesOtherChanges(t *testing.T) {
+	f := onSQLite(t)
+	f.do(admit(ann))
+	sign := func(value string) *contract.Commit {
+		return f.commit([]contract.Action{post("/roots/staff", value)}, alice)
+	}
+	plain, later := sign(`{}`), sign(`{"root_id":"later"}`)
+	stale := []*contract.Commit{
+		sign(`{"leaves":["` + ann.leaf.String() + `"]}`), sign(`{"use_enrolled":true}`), sign(`{"root_hash":"` + rootOf(ann.leaf).String() + `"}`),
+	}
+	f.do(Enrolment{Purpose: "staff", Leaves: leaves(ben)})
+	for _, c := range stale {
+		f.refuses("stale_commit", func() error { return f.submit(c) })
+	}
+	f.do(admit(cat))
+	f.do(Enrolment{Purpose: "staff", Leaves: leaves(eve)})
+	f.ok(f.submit(plain))
+	f.signIn(f.acme, eve)
+
+	f.do(Publication{Purpose: "staff", Hash: &eve.leaf})
+	f.refuses("external_root", func() error { return f.submit(later) })
+}
+
+func TestUsingAnInviteCannotOutrunItsRevocation(t *testing.T) {
+	f := onSQLite(t)
+	key := f.invite("leaked", Invitation{Uses: 10})
+	f.ok(f.signedByAll(FourEyes()))
+	revocation := f.propose(Revocation{contract.KeyOf(key)})
+	f.ok(f.join(key, ann))
+	f.clock.Advance(time.Hour)
+	f.ok(f.approve(revocation))
+	f.closed(key, "invite_revoked")
+}
+
+func TestAGroupsPathsAndValuesHaveOneSpelling(t *testing.T) {
+	f := onSQLite(t)
+	f.do(admit(ann))
+	leaf := eve.leaf.String()
+	var tooMany []contract.Action
+	for i := range MaxGroupsInCommit + 1 {
+		tooMany = append(tooMany, post(fmt.Sprintf("/enrolled/%d/%s", i, leaf), `{}`))
+	}
+	for code, commits := range map[string][][]contract.Action{
+		"invalid_leaf":    {{post("/enrolled/staff/"+plusModulus(leaf), `{}`)}, {post("/enrolled/staff/"+strings.Repeat("0", 64), `{}`)}},
+		"invalid_profile": {{post("/enrolled/staff/"+leaf, `{"profile_hash":"\"}"}`)}},
+		"invalid_purpose": {{post("/policy/.json", `{}`)}, {post("/policy/...json", `{}`)}},
+		"too_large":       {tooMany},
+		"invalid_group_action": {
+			{post("/enrolled/staff/"+strings.ToUpper(leaf), `{}`)},
+			{post("/enrolled/staff/0x"+leaf, `{}`)},
+			{post("/enrolled/staff/"+leaf+"/below", `{}`)},
+			{post("/enrolled/staff/"+leaf, `null`)},
+			{post("/enrolled/staff/"+leaf, `{"name":"Eve"}`)},
+			{post("/enrolled/staff", `{}`)},
+			{remove("/enrolled/staff")},
+			{remove("/invites/staff/" + strings.ToUpper(inviteKey("any").String()))},
+			{post("/policy/staff", `{}`)},
+			{post("/roots/staff", `{"Witnesses":"external","root_hash":"`+leaf+`"}`)},
+			{post("/roots/staff", `{"leaves":["`+plusModulus(leaf)+`"]}`)},
+			{remove("/enrolled/staff/" + ann.leaf.String()), enrolling(ann)},
+			{post("/roots/staff", `{}`), enrolling(eve)},
+		},
+	} {
+		for _, actions := range commits {
+			f.refuses(code, func() error {
+				err := f.signedByAll(actions...)
+				if text := strings.ToLower(fmt.Sprint(err)); strings.Contains(text, leaf[:16]) || strings.Contains(text, plusModulus(leaf)[:16]) {
+					t.Errorf("the refusal quotes a leaf: %v", err)
+				}
+				return err
+			})
+		}
+	}
+}
+
+func TestWordingSaysWhatAnActionDoes(t *testing.T) {
+	leaf, key := eve.leaf.String(), inviteKey("worded").String()
+	for want, action := range map[string]contract.Action{
+		`Enrol ` + leaf + ` in the group "staff"`: enrolling(eve),
+		`Remove ` + leaf:                             remove("/enrolled/staff/" + leaf),
+		`add 3 members to the group "staff"`:         post("/invites/staff/"+key, `{"uses":3,"expires_at":"2030-01-01T00:00:00Z"}`),
+		`Revoke the invite ` + key:                   remove("/invites/staff/" + key),
+		`5 minutes; let its members sign in to shop`: post("/policy/staff.json", `{"auto_publish":true,"publish_every_minutes":5,"shared_with":["shop"]}`),
+		`a tree that cannot be seen`:                 post("/roots/staff", `{"witnesses":"external","root_hash":"`+leaf+`"}`),
+		`a list of 0 members`:                        post("/roots/staff", `{"leaves":[]}`),
+		`whom an external root has left out`:         post("/roots/staff", `{"use_enrolled":true}`),
+		`Publish the enrolled members`:               post("/roots/staff", `{}`),
+	} {
+		if words, _ := Wording(action); !strings.Contains(words, want) {
+			t.Errorf("got %q, want it to hold %q", words, want)
+		}
+	}
+	if words, ok := Wording(post("/enrolledx/staff", `{}`)); ok {
+		t.Errorf("a path outside the groups is worded %q", words)
+	}
+}
+
+func FuzzReadAct(f *testing.F) {
+	f.Add("/enrolled/staff/"+ann.leaf.String(), `{}`)
+	f.Add("/invites/staff/"+inviteKey("seed").String(), `{"uses":1,"expires_at":"2030-01-01T00:00:00Z"}`)
+	f.Add("/roots/staff", `{"root_id":"r","leaves":["`+ann.leaf.String()+`"]}`)
+	f.Add("/policy/staff.json", `{"shared_with":["shop"]}`)
+	f.Fuzz(func(t *testing.T, text, value string) {
+		path, err := rules.ParsePath(text)
+		if err != nil {
+			return
+		}
+		a, err := readAct(contract.Post(path, []byte(value)))
+		if _, refusal := problem.As(err); err != nil && !refusal {
+			t.Fatalf("bad input is reported as a fault: %v", err)
+		} else if err != nil || a.folder == "" {
+			return
+		}
+		equal(t, "the path", path, map[string]rules.Path{
+			folderEnrolled: leafPath(a.purpose, a.leaf), folderInvites: invitePath(a.purpose, a.key),
+			folderRoots: rootPath(a.purpose), folderPolicy: policyPath(a.purpose),
+		}[a.folder])
+	})
+}

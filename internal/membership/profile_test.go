@@ -1,0 +1,127 @@
+package membership
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/muster-idp/muster/internal/contract"
+)
+
+func (f *fixture) profileOf(p person) Profile {
+	f.t.Helper()
+	profile, err := f.Profile(ctx, f.signIn(f.acme, p))
+	f.ok(err)
+	return profile
+}
+
+func (f *fixture) stores(text string) bool { return strings.Contains(strings.ToLower(f.dump()), text) }
+
+func named(p person, profile *Profile) Enrolment {
+	return Enrolment{Purpose: "staff", Leaves: leaves(p), Profiles: []*Profile{profile}, Publish: true}
+}
+
+func TestAProfileStaysUntilItIsReplacedOrCleared(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(named(ann, &Profile{Email: " ann@example.com ", Name: "Ann Ó'Neil", PreferredUsername: "ann"}))
+		f.do(admit(ann, ben))
+		equal(t, "the profile", f.profileOf(ann), Profile{"ann@example.com", "Ann Ó'Neil", "ann"})
+		equal(t, "another's profile", f.profileOf(ben), Profile{})
+		f.do(named(ann, &Profile{Name: "Anne"}))
+		equal(t, "the new profile", f.profileOf(ann), Profile{Name: "Anne"})
+		f.do(named(ann, &Profile{}))
+		equal(t, "the cleared profile", f.profileOf(ann), Profile{})
+	})
+}
+
+func TestAnErasedProfileIsGoneAndTheLogStillAudits(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(named(ann, &Profile{Email: "ann@example.com"}))
+		f.do(named(ben, &Profile{Email: "ben@example.com"}))
+		f.ok(f.signedByAll(FourEyes()))
+		renaming := f.propose(named(ann, &Profile{Email: "anne@example.com"}))
+		equal(t, "stored before", f.stores("ann@example.com") && f.stores("anne@example.com"), true)
+
+		f.ok(f.EraseProfile(ctx, staff, ann.leaf))
+		f.ok(f.approve(renaming))
+		equal(t, "the profile", f.profileOf(ann), Profile{})
+		f.ok(f.approve(f.propose(expel(ben))))
+		equal(t, "any address stored", f.stores("@example.com"), false)
+		f.audit()
+
+		f.ok(f.EraseProfile(ctx, staff, ben.leaf))
+		f.refuses("not_a_member", func() error { return f.EraseProfile(ctx, staff, eve.leaf) })
+	})
+}
+
+func TestEqualProfilesHaveUnrelatedHashes(t *testing.T) {
+	if p := (Profile{Name: "Ann"}); p.salt().hash() == p.salt().hash() {
+		t.Fatal("a guess at a profile could be checked against the log")
+	}
+}
+
+func TestAProfileWaitsWithItsProposalAndNoLonger(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.ok(f.signedByAll(FourEyes()))
+		profile := Profile{Email: "ann@example.com"}
+		p := f.propose(named(ann, &profile))
+		equal(t, "the proposal of a repeated call", f.propose(named(ann, &profile)).ID, p.ID)
+		a, err := readAct(p.Commit.Body[0])
+		f.ok(err)
+		for clientID, want := range map[string]Profile{"acme": profile, "shop": {}} {
+			staged, err := f.StagedProfiles(ctx, clientID, a.member.ProfileHash)
+			f.ok(err)
+			equal(t, "what a steward of "+clientID+" sees", staged[a.member.ProfileHash], want)
+		}
+		f.propose(named(ben, &Profile{Email: "ben@example.com"}))
+
+		f.clock.Advance(contract.MaxProposalAge - time.Second)
+		f.ok(f.Maintain(ctx))
+		f.ok(f.approve(p))
+		f.clock.Advance(stagedAge)
+		f.ok(f.Maintain(ctx))
+		equal(t, "the approved profile", f.profileOf(ann), profile)
+		equal(t, "the abandoned profile is stored", f.stores("ben@example.com"), false)
+	})
+}
+
+func TestADraftSignedElsewhereBringsItsProfile(t *testing.T) {
+	f := onSQLite(t)
+	draft, err := f.Draft(ctx, "acme", named(ann, &Profile{Name: "Ann"}))
+	f.ok(err)
+	f.absent(ann, "not_a_member")
+	f.ok(f.signedBy(alice, draft.Actions...))
+	equal(t, "the profile", f.profileOf(ann).Name, "Ann")
+}
+
+func TestAnInvitesProfileGoesWithTheInvite(t *testing.T) {
+	f := onSQLite(t)
+	f.invite("revoked", Invitation{Profile: Profile{Email: "ann@example.com"}})
+	f.invite("expired", Invitation{Profile: Profile{Email: "ben@example.com"}, Lifetime: time.Hour})
+	f.do(Revocation{inviteKey("revoked")})
+	equal(t, "the revoked and the open one stored", [2]bool{f.stores("ann@"), f.stores("ben@")}, [2]bool{false, true})
+	f.clock.Advance(time.Hour)
+	f.ok(f.Maintain(ctx))
+	equal(t, "the expired one stored", f.stores("ben@"), false)
+}
+
+func TestBadProfilesAreRefused(t *testing.T) {
+	f := onSQLite(t)
+	for _, p := range []Profile{
+		{Email: "ann"}, {Email: "Ann <ann@example.com>"}, {Email: "a@example.com, b@example.com"},
+		{Name: "Ann\nadmin"}, {Name: "Ann\x00"}, {Name: "\xff"}, {Name: "Ann\u202enimda"}, {Name: "Ann\u2028x"},
+		{PreferredUsername: strings.Repeat("a", MaxProfileLength+1)},
+	} {
+		f.refusesChange("invalid_profile", named(ann, &p))
+	}
+}
+
+func FuzzProfile(f *testing.F) {
+	f.Add("ann@example.com", "Ann", "ann")
+	f.Add("", " می\u200cخواهم ", "a\nb")
+	f.Fuzz(func(t *testing.T, email, name, username string) {
+		if p, err := (Profile{email, name, username}).Normalize(); err == nil {
+			equal(t, "the stored profile", p.salt().profile(), p)
+		}
+	})
+}

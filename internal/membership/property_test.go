@@ -1,0 +1,205 @@
+package membership
+
+import (
+	"errors"
+	goflag "flag"
+	"fmt"
+	"maps"
+	"slices"
+	"testing"
+	"time"
+
+	"pgregory.net/rapid"
+
+	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/rules"
+	"github.com/muster-idp/muster/internal/testenv"
+)
+
+// seeded fixes rapid's seed and number of runs, unless the command line has set them.
+func seeded(t *testing.T, checks int) {
+	for name, value := range map[string]any{"rapid.seed": 1, "rapid.checks": checks} {
+		if f := goflag.Lookup(name); f.Value.String() == f.DefValue {
+			if err := f.Value.Set(fmt.Sprint(value)); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+}
+
+// A history drives acme/staff at random. It follows who is in from the published
+// roots alone, and holds every standing that was ever given to that.
+type history struct {
+	*fixture
+	rt        *rapid.T
+	people    []person
+	invites   int
+	proposals []*contract.Proposal
+	standings map[Standing]person
+	ended     map[Standing]bool
+}
+
+func (h *history) somePeople() []person {
+	return rapid.SliceOfNDistinct(rapid.SampledFrom(h.people), 0, 4, func(p person) field.Element { return p.leaf }).Draw(h.rt, "people")
+}
+
+func (h *history) maybe(label string) bool { return rapid.Bool().Draw(h.rt, label) }
+
+func (h *history) someInvite() string {
+	return fmt.Sprint(rapid.IntRange(0, h.invites).Draw(h.rt, "invite"))
+}
+
+// tolerate lets a refusal pass, but no fault.
+func (h *history) tolerate(err error) {
+	if p, ok := problem.As(err); !ok || p.Status >= 500 {
+		h.ok(err)
+	}
+}
+
+func (h *history) attempt(c Change) {
+	r, err := h.try(c)
+	if h.tolerate(err); r.Proposal != nil {
+		h.proposals = append(h.proposals, r.Proposal)
+	}
+}
+
+func (h *history) enrol() {
+	c := Enrolment{Purpose: "staff", Leaves: leaves(h.somePeople()...), Publish: h.maybe("publish")}
+	for range c.Leaves {
+		c.Profiles = append(c.Profiles, rapid.SampledFrom([]*Profile{nil, {}, {Name: "A"}, {Name: "B"}}).Draw(h.rt, "profile"))
+	}
+	h.attempt(c)
+}
+
+func (h *history) publish() {
+	c := Publication{Purpose: "staff", RootID: rapid.SampledFrom([]string{"", "", "", "a", "b"}).Draw(h.rt, "id")}
+	switch rapid.IntRange(0, 6).Draw(h.rt, "kind") {
+	case 2:
+		c.Repack = true
+	case 3:
+		c.Leaves = leaves(h.somePeople()...)
+	case 4:
+		c.Hash = rootOf(leaves(h.somePeople()...)...)
+	case 5, 6:
+		c.UseEnrolled, c.Repack = true, h.maybe("repack")
+	}
+	h.attempt(c)
+}
+
+// mixed makes a commit that no Change would draft.
+func (h *history) mixed() {
+	var actions []contract.Action
+	for _, p := range h.somePeople() {
+		if h.maybe("enrol") {
+			actions = append(actions, enrolling(p))
+		} else {
+			actions = append(actions, contract.Delete(leafPath("staff", p.leaf)))
+		}
+	}
+	root := rootValue{Grace: h.maybe("grace"), Repack: h.maybe("repack")}
+	if h.maybe("list") {
+		root.Leaves = leaves(h.somePeople()...)
+	}
+	h.tolerate(h.signedByAll(append(actions, contract.Post(rootPath("staff"), encodeValue(root)))...))
+}
+
+func (h *history) steps() []func() {
+	remove := func() {
+		h.attempt(Removal{Purpose: "staff", Leaves: leaves(rapid.SampledFrom(h.people).Draw(h.rt, "who")), Publish: h.maybe("publish")})
+	}
+	join := func() { h.tolerate(h.join(keyNamed(h.someInvite()), rapid.SampledFrom(h.people).Draw(h.rt, "who"))) }
+	approve := func() {
+		if n := len(h.proposals); n > 0 {
+			h.tolerate(h.approve(h.proposals[n-1-rapid.IntRange(0, n-1).Draw(h.rt, "proposal")]))
+		}
+	}
+	return []func(){
+		h.enrol, remove, h.publish, join, h.mixed, approve, h.enrol, remove, h.publish, join, approve,
+		func() {
+			h.attempt(Invitation{Purpose: "staff", Key: inviteKey(fmt.Sprint(h.invites)), Uses: rapid.IntRange(1, 3).Draw(h.rt, "uses"), Lifetime: time.Hour})
+			h.invites++
+		},
+		func() { h.attempt(Revocation{inviteKey(h.someInvite())}) },
+		func() {
+			h.attempt(PolicyChange{Purpose: "staff", AutoPublish: new(h.maybe("auto")), PublishEvery: new(rapid.IntRange(0, 1).Draw(h.rt, "every"))})
+		},
+		func() {
+			h.clock.Advance(rapid.SampledFrom([]time.Duration{time.Minute, 40 * time.Minute}).Draw(h.rt, "wait"))
+			h.ok(h.Maintain(ctx))
+		},
+		func() { h.tolerate(h.EraseProfile(ctx, staff, rapid.SampledFrom(h.people).Draw(h.rt, "who").leaf)) },
+		func() { h.ok(h.signedByAll(FourEyes())) },
+		func() {
+			h.ok(h.reset(Setup{ClientID: "acme", People: map[string]rules.Key{"alice": contract.KeyOf(alice), "bob": contract.KeyOf(bob)}}))
+		},
+	}
+}
+
+func (h *history) check() {
+	g, err := h.Group(ctx, staff)
+	if problem.Is(err, "unknown_group") {
+		return
+	}
+	h.ok(err)
+	page, err := h.Members(ctx, staff, MemberQuery{})
+	h.ok(err)
+	state := h.values(h.contracts.StateAt(ctx, h.opts.DB, h.contractID()))
+	maps.DeleteFunc(state, func(p rules.Path, _ string) bool { return !enrolledPath("staff").Covers(p) })
+	equal(h.rt, "leaves in the contract", len(state), g.Enrolled)
+
+	var slots []field.Element
+	counts := map[string]int{}
+	for _, m := range page.Members {
+		counts[m.Status]++
+		equal(h.rt, "in the contract", state[leafPath("staff", m.Leaf)] != "", m.Status != MemberRemoved)
+		if m.Status != MemberAdded {
+			slots = append(slots, make([]field.Element, max(0, int(m.Slot)+1-len(slots)))...)
+			slots[m.Slot] = m.Leaf
+		}
+	}
+	equal(h.rt, "added and removed", [2]int{g.Added, g.Removed}, [2]int{counts[MemberAdded], counts[MemberRemoved]})
+	if g.Root != nil && !g.External() {
+		equal(h.rt, "the root", g.Root.Hash, merkle.RootOf(slots))
+		equal(h.rt, "the leaf count", g.Root.LeafCount, len(page.Members)-g.Added)
+	}
+
+	for st, p := range h.standings {
+		h.ended[st] = h.ended[st] || !slices.Contains(slots, p.leaf)
+		equal(h.rt, "a standing has ended", problem.Is(h.Check(ctx, h.acme, st), CodeEnded), h.ended[st])
+	}
+	if p := rapid.SampledFrom(h.people).Draw(h.rt, "signing in"); slices.Contains(slots, p.leaf) {
+		h.standings[h.signIn(h.acme, p)] = p
+	}
+}
+
+func TestAnAuditAcceptsEveryLogTheServerMakesAndRebuildsItsRoots(t *testing.T) {
+	seeded(t, 12)
+	testenv.EachDB(t, func(t *testing.T, d *db.DB) {
+		rapid.Check(t, func(rt *rapid.T) {
+			var errs []error
+			for _, table := range append(slices.Clone(tables), "contract_keys", "contract_charters") {
+				_, err := d.Exec(ctx, `DELETE FROM `+table)
+				errs = append(errs, err)
+			}
+			h := &history{fixture: newFixture(rt, d), rt: rt, people: []person{ann, ben, cat, eve, personNamed("dan"), personNamed("fay")},
+				standings: map[Standing]person{}, ended: map[Standing]bool{}}
+			h.ok(errors.Join(errs...))
+			steps := h.steps()
+			for i := range 40 {
+				// Hashed, because rapid favours small numbers.
+				pick := field.FromText(fmt.Sprint(rapid.Uint64().Draw(rt, "step"), i)).Bytes()
+				steps[int(pick[9])%len(steps)]()
+				h.check()
+			}
+			h.checkTiles()
+			report := h.audit()
+			if server := h.values(h.contracts.StateAt(ctx, d, h.contractID())); !maps.Equal(h.values(report.State), server) {
+				rt.Fatalf("the audit's state is %v, and the server's %v", h.values(report.State), server)
+			}
+		})
+	}, schemas...)
+}

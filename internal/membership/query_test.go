@@ -1,0 +1,165 @@
+package membership
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/muster-idp/muster/internal/db"
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/merkle"
+	"github.com/muster-idp/muster/internal/problem"
+)
+
+func TestMembersArePagedFilteredAndSearched(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(Enrolment{Purpose: "staff", Leaves: leaves(ann, ben, cat), Publish: true,
+			Profiles: []*Profile{{Name: "Ann Ødegård"}, {Email: "Ben_100%@example.com"}, nil}})
+		f.do(Enrolment{Purpose: "staff", Leaves: leaves(eve)})
+		f.do(Removal{Purpose: "staff", Leaves: leaves(ben)})
+		f.do(Enrolment{Purpose: "guests", Leaves: crowd(0, 1), Profiles: []*Profile{{Name: "Ann Ødegård"}}})
+
+		for _, c := range []struct {
+			query MemberQuery
+			want  []field.Element
+		}{
+			{MemberQuery{}, leaves(ann, ben, cat, eve)},
+			{MemberQuery{Status: MemberAdded}, leaves(eve)},
+			{MemberQuery{Status: MemberRemoved}, leaves(ben)},
+			{MemberQuery{Search: " øDEGÅ "}, leaves(ann)},
+			{MemberQuery{Search: "%"}, leaves(ben)},
+			{MemberQuery{Search: "n_"}, leaves(ben)},
+			{MemberQuery{Search: "0X" + strings.ToUpper(cat.leaf.String())}, leaves(cat)},
+			{MemberQuery{Search: cat.leaf.String()[:7]}, leaves(cat)},
+			{MemberQuery{Search: cat.leaf.String(), Status: MemberAdded}, nil},
+			{MemberQuery{Search: "' OR 1=1 --!"}, nil},
+			{MemberQuery{After: 1 << 40}, nil},
+		} {
+			var got []field.Element
+			for query := c.query; ; {
+				query.Limit = 3
+				page, err := f.Members(ctx, staff, query)
+				f.ok(err)
+				for _, m := range page.Members {
+					got = append(got, m.Leaf)
+				}
+				if query.After = page.Next; page.Next == 0 {
+					break
+				}
+			}
+			if !slices.Equal(got, c.want) {
+				t.Errorf("%+v found %d members, want %d", c.query, len(got), len(c.want))
+			}
+		}
+		for _, query := range []MemberQuery{{Status: "gone"}, {Search: "\x00"}, {Search: "\xff"}, {Search: strings.Repeat("a", MaxSearchLength+1)}} {
+			_, err := f.Members(ctx, staff, query)
+			f.is(err, "invalid_request")
+		}
+
+		found, err := f.Lookup(ctx, staff, append(leaves(ann, ben, eve), crowd(0, 1)...))
+		f.ok(err)
+		equal(t, "members found", len(found), 3)
+		equal(t, "the statuses", [3]string{found[ann.leaf].Status, found[ben.leaf].Status, found[eve.leaf].Status}, [3]string{MemberPublished, MemberRemoved, MemberAdded})
+		g := f.info()
+		equal(t, "enrolled, added and removed", [3]int{g.Enrolled, g.Added, g.Removed}, [3]int{3, 1, 1})
+	})
+}
+
+func TestAPageHasALimit(t *testing.T) {
+	equal(t, "the page sizes", [3]int{pageSize(0), pageSize(7), pageSize(MaxPageItems + 1)}, [3]int{DefaultPageItems, 7, MaxPageItems})
+}
+
+func TestBucketsHoldEveryLeafOfTheRootAndNoOther(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		_, err := f.Bucket(ctx, staff, 0)
+		f.is(err, "no_root")
+		all := crowd(0, 1100)
+		f.do(Enrolment{Purpose: "staff", Leaves: all, Publish: true})
+		f.do(Removal{Purpose: "staff", Leaves: all[:10]})
+		f.do(Enrolment{Purpose: "staff", Leaves: crowd(2000, 2020)})
+
+		seen := 0
+		for number := range 4 {
+			b, err := f.Bucket(ctx, staff, number+4)
+			f.ok(err)
+			equal(t, "the bucket and their count", [2]int{b.Number, b.Buckets}, [2]int{number, 4})
+			for _, slot := range b.Leaves {
+				equal(t, "a leaf's bucket", merkle.BucketOf(slot.Leaf, 4), number)
+				equal(t, "a leaf", slot.Leaf, all[slot.Index])
+			}
+			path, _ := b.Witness(b.Leaves[0].Leaf)
+			equal(t, "the root", path.Root(b.Leaves[0].Leaf), b.RootHash)
+			seen += len(b.Leaves)
+		}
+		equal(t, "leaves in all buckets", seen, len(all))
+
+		f.do(Publication{Purpose: "staff", Hash: &eve.leaf})
+		_, err = f.Bucket(ctx, staff, 0)
+		f.is(err, "external_root")
+	})
+}
+
+func TestEveryLeafsTagIsInItsBucketsRangeAndNotItsNeighbours(t *testing.T) {
+	for n := 1; n <= merkle.Buckets(merkle.Capacity); n *= 2 {
+		for _, leaf := range crowd(0, 50) {
+			for _, bucket := range []int{merkle.BucketOf(leaf, n), (merkle.BucketOf(leaf, n) + n/2) % n} {
+				first, last := bucketTags(bucket, n)
+				equal(t, "in range", first <= tagOf(leaf) && tagOf(leaf) <= last, bucket == merkle.BucketOf(leaf, n))
+			}
+		}
+	}
+}
+
+func TestTheWorkOfBucketsIsBounded(t *testing.T) {
+	f := onSQLite(t)
+	picked := make([]field.Element, MaxBucketLeaves+1)
+	for i := range picked {
+		picked[i], _ = field.Parse(fmt.Sprintf("%060x0000", i+1))
+	}
+	f.do(Enrolment{Purpose: "staff", Leaves: picked, Publish: true})
+	_, err := f.Bucket(ctx, staff, 0)
+	f.is(err, "bucket_too_large")
+	_, err = f.Bucket(ctx, staff, 1)
+	f.ok(err)
+
+	f.buckets.pending.Add(MaxPendingBuckets)
+	_, err = f.Bucket(ctx, staff, 2)
+	if p, _ := problem.As(err); p == nil || p.Status != http.StatusServiceUnavailable {
+		t.Fatalf("got %v with the queue full, want a 503", err)
+	}
+	_, err = f.Bucket(ctx, staff, 1)
+	f.ok(err)
+}
+
+// afterQuery runs a function once the first row has been read.
+type afterQuery struct {
+	db.Querier
+	then func()
+}
+
+type scanFunc func(...any) error
+
+func (f scanFunc) Scan(dest ...any) error { return f(dest...) }
+
+func (q *afterQuery) QueryRow(ctx context.Context, query string, args ...any) db.Row {
+	return scanFunc(func(dest ...any) error {
+		err := q.Querier.QueryRow(ctx, query, args...).Scan(dest...)
+		if then := q.then; then != nil {
+			q.then = nil
+			then()
+		}
+		return err
+	})
+}
+
+func TestAWitnessSurvivesTheCollectionOfItsRootsTiles(t *testing.T) {
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(admit(ann))
+		w, err := f.witnessOn(ctx, &afterQuery{f.opts.DB, func() { f.do(admit(ben)) }}, staff, ann.leaf)
+		f.ok(err)
+		equal(t, "the root", w.Root(ann.leaf), *rootOf(ann.leaf, ben.leaf))
+	})
+}
