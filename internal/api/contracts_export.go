@@ -2,13 +2,9 @@ package api
 
 import (
 	"net/http"
-	"time"
 
 	"github.com/muster-idp/muster/internal/httpx"
 )
-
-// exportPageTimeout is how long a reader has for each page of an export, which as a whole may take any time.
-const exportPageTimeout = 2 * time.Minute
 
 func (c Contracts) export(w http.ResponseWriter, r *http.Request, v visit) error {
 	download := &logDownload{w: w, name: v.contract.String()[:12] + ".log"}
@@ -36,6 +32,5 @@ func (d *logDownload) Write(page []byte) (int, error) {
 		h.Set("Content-Disposition", `attachment; filename="`+d.name+`"`)
 		h.Set("Cache-Control", "no-store")
 	}
-	_ = http.NewResponseController(d.w).SetWriteDeadline(time.Now().Add(exportPageTimeout)) // else the server's own deadline holds
 	return d.w.Write(page)
 }

@@ -196,3 +196,16 @@ func FuzzParseCommit(f *testing.F) {
 		}
 	})
 }
+
+func FuzzSignature(f *testing.F) {
+	f.Add(must(json.Marshal(Signature{public("alice"), make([]byte, ed25519.SignatureSize)})))
+	f.Add([]byte(`{"signer": 1, "sig": ["x"], "sig": null}`))
+	f.Fuzz(func(t *testing.T, raw []byte) {
+		var sig, again Signature
+		if err := sig.UnmarshalJSON(raw); err != nil {
+			wantCode(t, err, "invalid_signature")
+		} else if err := json.Unmarshal(must(json.Marshal(sig)), &again); err != nil || again.Signer != sig.Signer || !bytes.Equal(again.Sig, sig.Sig) {
+			t.Fatalf("%s does not read back: %v", raw, err)
+		}
+	})
+}

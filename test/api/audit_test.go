@@ -2,8 +2,12 @@ package api_test
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io"
 	"net/http"
+	"net/http/httptest"
+	"os"
 	"strings"
 	"sync"
 	"testing"
@@ -11,6 +15,7 @@ import (
 	"github.com/muster-idp/muster/config"
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/servertest"
 	"github.com/muster-idp/muster/internal/testenv"
 )
 
@@ -42,6 +47,36 @@ func TestAnExportedLogGivesTheServersHeadAndRoots(t *testing.T) {
 	report, roots := audit(t, p.export())
 	p.get("alice", p.path).is(200, report.Head.Sig)
 	h.get("", "/v1/roots/current?client_id=acme&purpose_id=staff").is(200, `"root_hash":"`+roots["staff"]+`"`)
+}
+
+// The logs in testdata have every kind of change to a group, and a reset. They are
+// a stored format: never write them again, since every later version must accept them.
+func TestLogsOfTheFirstFormatStillPassTheAudit(t *testing.T) {
+	old, oldRoots := audit(t, must(os.ReadFile("testdata/groups-v1.log")))
+	next, nextRoots := audit(t, must(os.ReadFile("testdata/reset-v1.log")))
+	if oldRoots["staff"] != "1c053aa457459cc1fca9ff72202a17e88eadb765e5e26103350e2666c2b1f290" ||
+		nextRoots["staff"] != "242eac35cdb7bca2be2293697b25f79aa41d16cf98d552ef71b2c100ba082bee" {
+		t.Errorf("the roots are %v and %v", oldRoots, nextRoots)
+	}
+	if old.Head.ReplacedBy != next.Head.Contract || next.Origin.Reset.Hash != old.Head.Hash {
+		t.Errorf("the logs do not name each other: %+v, %+v", old.Head, next.Origin.Reset)
+	}
+}
+
+type brokenWriter struct{ http.ResponseWriter }
+
+func (brokenWriter) Write([]byte) (int, error) { return 0, io.ErrClosedPipe }
+
+func TestAnExportThatFailsMidwayBreaksTheConnection(t *testing.T) {
+	p := start(t).trio()
+	r := httptest.NewRequest(http.MethodGet, p.path+"/export", nil)
+	r.Header.Set("X-API-Key", servertest.APIKey("acme"))
+	defer func() {
+		if cause, _ := recover().(error); !errors.Is(cause, http.ErrAbortHandler) {
+			t.Errorf("the handler ended with %v", cause)
+		}
+	}()
+	p.Handler().ServeHTTP(brokenWriter{httptest.NewRecorder()}, r)
 }
 
 func TestRacingRequestsGiveOneOrderAndLoseNothing(t *testing.T) {

@@ -2,6 +2,7 @@ package api_test
 
 import (
 	"crypto/rand"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"strings"
@@ -88,6 +89,35 @@ func TestOnlyTheOwnersAPIKeySignsAsTheBackend(t *testing.T) {
 	p.post("@acme", signatures, object{}).is(200, `"repeat":false`)
 	p.post("@acme", signatures, nil).is(200, `"repeat":true`)
 	p.get("bob", p.path).ok()
+}
+
+func TestUnderFourEyesAnEnrolmentTakesEffectWithTheSecondPerson(t *testing.T) {
+	p := start(t).governing()
+	byBackend := func(actions ...object) answer {
+		c := p.draftProposal(actions...)
+		p.post("@acme", p.path+"/proposals", c).is(202)
+		return p.post("@acme", p.pathOf(c)+"/signatures", nil)
+	}
+	byBackend(post("/members/people/alice.id", public("alice")), post("/members/people/bob.id", public("bob")),
+		rule(`always (+modifies(/enrolled) implies +threshold(2, /members/people))`, `model w { initial s; s -> s [-modifies(/enrolled)] }`)).ok()
+	for _, sideDoor := range []object{
+		post("/enrolled/staff/"+leaf(1), object{}),
+		post("/roots/staff", object{"leaves": []string{leaf(1)}}),
+		post("/roots/staff", object{"root_hash": leaf(2), "witnesses": "external"}),
+		post("/invites/staff/"+public("invite"), object{"uses": 1, "expires_at": p.Clock.Now().Add(day).UTC()}),
+		post("/members/people/puppet.id", public("puppet")),
+	} {
+		byBackend(sideDoor).is(202).lacks("alice bob")
+	}
+
+	waiting := p.post("@acme", "/v1/membership/enroll", object{"purpose_id": "staff", "leaf_commitment": leaf(1), "publish": true}).is(202)
+	var proposal struct{ Commit commit }
+	must(0, json.Unmarshal(p.get("alice", p.path+"/proposals/"+waiting.text("proposal_id")).ok().raw, &proposal))
+	witness := "/v1/membership/witness?client_id=acme&purpose_id=staff&leaf_commitment=" + leaf(1)
+	p.approve("alice", proposal.Commit).is(202).lacks("bob")
+	p.get("", witness).is(404)
+	p.approve("bob", proposal.Commit).ok()
+	p.get("", witness).ok()
 }
 
 // pages follows "next" and returns how many items each page has under field.
