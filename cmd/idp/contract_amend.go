@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/rules"
@@ -61,6 +63,9 @@ func (c *contractChange) readAmendments() (file *rules.File, witness *rules.Mode
 	}
 	if file, err = rules.ParseFile(text); err != nil {
 		return nil, nil, fmt.Errorf("%s: %w", source, err)
+	}
+	if !norm.NFC.IsNormalString(text) {
+		advise(c.cmd, "warning: %s has accents stored apart from their letters (Unicode NFD); a path matches only one stored the same way", source)
 	}
 	switch {
 	case c.method == contract.MethodModel && len(file.Rules) > 0:

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"bufio"
 	"errors"
 	"fmt"
 	"io"
@@ -13,7 +12,6 @@ import (
 	"github.com/muster-idp/muster/internal/membership"
 	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/rules"
-	"github.com/muster-idp/muster/internal/textfile"
 )
 
 // auditResult is what a log that passes comes to.
@@ -76,8 +74,7 @@ The head of a log that passes is remembered, and a later log must continue it.`,
 }
 
 func auditLog(cmd *cobra.Command, in io.Reader, memory auditMemory) (result auditResult, err error) {
-	// Some shells re-encode what they redirect. That changes no character that was hashed.
-	log := bufio.NewReader(textfile.NewReader(in, nil))
+	log := readExport(in)
 	options := contract.AuditOptions{Domains: membership.AuditDomains(), Visit: result.count}
 	if known, ok := memory.heads[claimedContract(log)]; ok {
 		options.Known, result.SeenBefore = &known.Head, known.Head.Seq

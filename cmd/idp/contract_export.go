@@ -3,6 +3,7 @@ package main
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -14,6 +15,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/textfile"
 )
 
 func newContractExportCommand() *cobra.Command {
@@ -52,11 +54,37 @@ func checkExportTarget(file string) error {
 			return err
 		}
 		defer f.Close()
-		if info.Size() == 0 || !claimedContract(bufio.NewReader(f)).IsZero() {
+		if info.Size() == 0 || !claimedContract(readExport(f)).IsZero() {
 			return nil
 		}
 	}
 	return fmt.Errorf("%s exists and is not an exported log; choose another name", file)
+}
+
+// readExport undoes what shells and editors do to a log: another encoding, other
+// line endings, blank lines and spaces around a line. None of these is hashed.
+func readExport(file io.Reader) *bufio.Reader {
+	lines := bufio.NewScanner(textfile.NewReader(file, nil))
+	lines.Buffer(nil, 2*contract.MaxCommitBytes) // the audit applies the exact limit
+	return bufio.NewReader(&trimmedLines{lines: lines})
+}
+
+type trimmedLines struct {
+	lines *bufio.Scanner
+	next  bytes.Buffer
+}
+
+func (t *trimmedLines) Read(p []byte) (int, error) {
+	for t.next.Len() == 0 {
+		if !t.lines.Scan() {
+			return 0, cmp.Or(t.lines.Err(), io.EOF)
+		}
+		if line := bytes.TrimSpace(t.lines.Bytes()); len(line) > 0 {
+			t.next.Write(line)
+			t.next.WriteByte('\n')
+		}
+	}
+	return t.next.Read(p)
 }
 
 // claimedContract returns the contract that a log says it is of, or zero, without consuming any of it.

@@ -56,6 +56,18 @@ func TestApproveSignsOnlyTheCommitThatWasAskedFor(t *testing.T) {
 	}
 }
 
+func TestALogIsReadHoweverItWasSaved(t *testing.T) {
+	const want = "{\"a\":\"b c\"}\n{}\n"
+	for _, saved := range []string{
+		want, strings.TrimSpace(want), "\ufeff\n" + want + " \n\n", strings.ReplaceAll(want, "\n", " \t\r\n"),
+		"\xff\xfe" + strings.Join(strings.Split(want, ""), "\x00") + "\x00",
+	} {
+		if got, err := io.ReadAll(readExport(strings.NewReader(saved))); err != nil || string(got) != want {
+			t.Errorf("%q was read as %q, %v", saved, got, err)
+		}
+	}
+}
+
 func TestAClientsContractsMustFormOneLine(t *testing.T) {
 	first, second, third := contract.ID{1}, contract.ID{2}, contract.ID{3}
 	head := func(id contract.ID, seq int64, replacedBy contract.ID, reset *contract.Reset) auditedHead {

@@ -107,8 +107,9 @@ func TestAModelIsInEveryStateThatFits(t *testing.T) {
 
 func TestWordsKeepTheMeaning(t *testing.T) {
 	for text, want := range map[string]string{
-		memberRequired: "on every commit, someone in /members signs",
-		unanimous:      "if the commit changes /members, then everyone in /members signs",
+		memberRequired:                 "on every commit, someone in /members signs",
+		always("signed_by(/admin.id)"): "on every commit, the key in /admin.id signs",
+		unanimous:                      "if the commit changes /members, then everyone in /members signs",
 		always(`-modifies("/a, or b") | threshold(2, /m) & !majority(/m)`): `on every commit, the commit does not change "/a, or b", or ` +
 			"(at least 2 of /m sign, and no more than half of /m sign)",
 		always("!(signed_by(" + bob + ") | signed_by_n(1, [/a, /b]))"): "on every commit, it is not so that (the key " + bob + " signs, or one of /a and /b signs)",

@@ -57,6 +57,8 @@ func (p *predicate) words(holds bool) string {
 		yes, no = "one of %s signs", "none of %s signs"
 	case len(p.keys) > 0:
 		yes, no = "the key %s signs", "the key %s does not sign"
+	case p.name == signedBy && strings.HasSuffix(p.paths[0].text, ".id"):
+		yes, no = "the key in %s signs", "the key in %s does not sign"
 	default:
 		yes, no = "someone in %s signs", "nobody in %s signs"
 	}
