@@ -47,6 +47,7 @@ func New(t testing.TB) *Install {
 	address := "127.0.0.1:" + testenv.FreePort(t)
 	in.Settings = map[string]any{
 		"issuer": "http://" + address, "listen": address, "data_dir": in.DataDir(), "secret": secret,
+		"log_level": "warn",
 		// A test's load all comes from one address.
 		"rate_limit": map[string]any{"per_minute": 10_000_000},
 		"clients":    []any{in.Client},

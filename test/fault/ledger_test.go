@@ -1,0 +1,96 @@
+package fault_test
+
+import (
+	"regexp"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/muster-idp/muster/internal/field"
+	"github.com/muster-idp/muster/internal/idptest"
+)
+
+// ledger is a backend's own record of what the server has acknowledged.
+type ledger struct {
+	mu       sync.Mutex
+	slots    map[field.Element]uint32
+	receipts []idptest.Receipt
+	unsure   [][]field.Element // batches that were sent and not acknowledged
+}
+
+func newLedger() *ledger { return &ledger{slots: map[field.Element]uint32{}} }
+
+func (l *ledger) enroll(c *idptest.Caller, publish bool, leaves ...field.Element) error {
+	receipt, err := c.Enroll(publish, leaves...)
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if err != nil {
+		l.unsure = append(l.unsure, leaves)
+		return err
+	}
+	for i, leaf := range leaves {
+		l.slots[leaf] = receipt.Slots[i]
+	}
+	l.receipts = append(l.receipts, receipt)
+	return nil
+}
+
+func (l *ledger) publish(c *idptest.Caller) error {
+	receipt, err := c.Publish()
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	if err == nil {
+		l.receipts = append(l.receipts, receipt)
+	}
+	return err
+}
+
+// check holds the server to its word: every acknowledged leaf, root and commit is
+// there, no batch is there in part, and the log audits clean. It returns how many
+// unacknowledged batches landed all the same.
+func (l *ledger) check(t *testing.T, c *idptest.Caller) (landed int) {
+	t.Helper()
+	members := c.Members(t)
+	for leaf, want := range l.slots {
+		if slot, ok := members[leaf]; !ok || slot != want {
+			t.Fatalf("a leaf acknowledged in slot %d: found %t, in slot %d", want, ok, slot)
+		}
+	}
+	for _, batch := range l.unsure {
+		found := 0
+		for _, leaf := range batch {
+			if _, ok := members[leaf]; ok {
+				found++
+			}
+		}
+		if found == len(batch) {
+			landed++
+		} else if found > 0 {
+			t.Errorf("%d leaves of a batch of %d were enrolled", found, len(batch))
+		}
+	}
+	roots, commits := c.Roots(t), commitsIn(c.Log(t))
+	for _, r := range l.receipts {
+		if !commits[r.CommitID] {
+			t.Fatalf("the acknowledged commit %s is not in the log", r.CommitID)
+		}
+		if r.RootID != "" && roots[r.RootID] != r.RootHash {
+			t.Fatalf("the acknowledged root %s is lost or changed", r.RootID)
+		}
+	}
+	wantRootOf(t, c, members)
+	c.Audit(t)
+	return landed
+}
+
+var commitID = regexp.MustCompile(`"commit_id":"([0-9a-f]{64})"`)
+
+func commitsIn(export string) map[string]bool {
+	commits := map[string]bool{}
+	for line := range strings.Lines(export) {
+		if found := commitID.FindStringSubmatch(line); found != nil {
+			commits[found[1]] = true
+		}
+	}
+	return commits
+}
