@@ -80,7 +80,7 @@ CREATE TABLE membership_roots (
     PRIMARY KEY (grp, number)
 ) /*sqlite: WITHOUT ROWID */;
 CREATE UNIQUE INDEX membership_roots_by_id ON membership_roots (root_id, client);
-CREATE INDEX membership_roots_in_grace ON membership_roots (grp, good_until);
+CREATE INDEX membership_roots_in_grace ON membership_roots (grp, last_serial) WHERE good_until > 0;
 
 -- The tiles of each group's current root, and no others.
 CREATE TABLE membership_tiles (
