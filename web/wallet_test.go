@@ -168,6 +168,17 @@ func TestReplacingOrRemovingAWalletWarnsFirst(t *testing.T) {
 	}
 }
 
+func TestLeavingThePageLocksTheWallet(t *testing.T) {
+	p := browsertest.New(t)
+	p.HoldWallet(serve(t).issuer, wallet.Generate().RecoveryCode())
+	p.ReplaceAuthenticator(true)
+	p.Run(`() => { dispatchEvent(new PageTransitionEvent("pagehide", { persisted: true })) }`)
+	p.Press("Show")
+	if got := p.Text("#step-title"); got != "Your wallet is still locked" {
+		t.Errorf("the page offers %q", got)
+	}
+}
+
 func TestWalletSavedByAnotherTabIsNeverOverwritten(t *testing.T) {
 	p := serve(t).visit(t)
 	p.Press("Set up a wallet")

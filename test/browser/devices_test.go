@@ -36,11 +36,12 @@ func TestPhoneSignsInALaptopThatHasNoWallet(t *testing.T) {
 	s.arrives(laptop, named(id, "employees"))
 }
 
-func TestCommandLineSignsInABrowser(t *testing.T) {
-	s, id, p := startSite(t, setup{}), wallet.Generate(), browsertest.New(t)
+func TestCommandLineSignsInABrowserWhoseOwnWalletWasRefused(t *testing.T) {
+	s, id := startSite(t, setup{}), wallet.Generate()
 	s.Enroll("acme", "employees", id)
-	s.begin(p)
-	p.Press("Use another device")
+	p := s.person(wallet.Generate())
+	s.signIn(p)
+	p.Press("I joined on another device")
 	p.Press("Use the command line")
 	command, code := strings.Fields(p.Text("#command")), p.Text(".match-code")
 	w := &wallet.Wallet{Identity: id, Confirm: func(a wallet.Attempt, _ bool) error {
@@ -62,7 +63,7 @@ func TestClientCanTurnOtherDevicesOff(t *testing.T) {
 	other.Open(s.begin(p))
 	other.See("Use the browser where you began")
 	other.Look("login-wrong-browser")
-	if p.Has("#use-device") {
+	if p.Has("[data-use-device]") {
 		t.Error("the page offers another device")
 	}
 	p.Press("Sign in")

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
@@ -72,6 +73,33 @@ func TestExpiredSignInLeadsBackToTheApplication(t *testing.T) {
 	p.Reach(s.app)
 }
 
+func TestPollDoesNotOvertakeASlowCancel(t *testing.T) {
+	polling, cancelled := make(chan struct{}), make(chan struct{})
+	polled := sync.OnceFunc(func() { close(polling) })
+	s := startSite(t, setup{wrap: func(next http.Handler) http.Handler {
+		return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			if strings.HasSuffix(r.URL.Path, "/status") {
+				polled()
+				select {
+				case <-cancelled:
+				case <-r.Context().Done():
+				}
+			}
+			next.ServeHTTP(w, r)
+			// The reply is still in the server's buffer when the poll finds the attempt gone.
+			if strings.HasSuffix(r.URL.Path, "/cancel") {
+				close(cancelled)
+				time.Sleep(time.Second)
+			}
+		})
+	}})
+	p := browsertest.New(t)
+	s.begin(p)
+	<-polling
+	p.Press("Back to Acme")
+	s.arrives(p, map[string]any{"error": "access_denied"})
+}
+
 func TestPersonChoosesAmongTheirOwnGroups(t *testing.T) {
 	s := startSite(t, setup{})
 	p, id := s.member()
@@ -125,7 +153,7 @@ func TestRootThatChangesUnderWayIsRetriedButNotForEver(t *testing.T) {
 	})})
 	p, id := s.member()
 	s.signIn(p)
-	p.Wait("#ask [role=alert]")
+	p.See("The group is changing just now.")
 	p.Look("login-error")
 	if n := answers.Load(); n != 5 {
 		t.Fatalf("the wallet gave up after %d answers, want 5", n)

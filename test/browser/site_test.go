@@ -43,8 +43,10 @@ type setup struct {
 	wrap   func(http.Handler) http.Handler
 }
 
+// startSite also makes the test parallel: a journey spends much of its time waiting.
 func startSite(t *testing.T, o setup) *site {
 	t.Helper()
+	t.Parallel()
 	s := &site{t: t}
 	app := httptest.NewUnstartedServer(s)
 	t.Cleanup(app.Close)

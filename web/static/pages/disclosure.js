@@ -41,7 +41,7 @@ function crowdNote(size) {
 /** @param {Attempt} attempt */
 function profileFact({ profile_claims: claims }) {
   const words = inWords(claims.map((claim) => PROFILE_CLAIMS[claim] ?? claim));
-  return claims.length > 0 && ["check", `Your ${words}`, "If the group's administrator has recorded them."];
+  return claims.length > 0 && ["check", `Your ${words}`, "If the group's administrator has a record of that."];
 }
 
 /**

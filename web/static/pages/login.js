@@ -150,7 +150,7 @@ async function start() {
       }
     }));
   }
-  onPress("#use-device", async () => {
+  onPress("[data-use-device]", async () => {
     find("#command").textContent = `idp login --sign me.key ${address(`/login/${id}`)}`;
     show("device");
   });
@@ -162,6 +162,9 @@ async function start() {
   if (!document.querySelector("#elsewhere")) button.focus({ preventScroll: true });
   if (attempt.same_browser && attempt.cross_device) await watch();
 }
+
+// Cancelling ends the attempt, and a poll that noticed would cut short the way back.
+cancelForm?.addEventListener("submit", () => (over = true));
 
 start().catch(async (error) => {
   await checkStatus();

@@ -145,7 +145,9 @@ export async function answer(attempt, person) {
       const staleProof = standing && "proof" in standing && refusedWith(error, "invalid_proof");
       if (standing && refusedWith(error, "invalid_proof")) await membership.forgetProof(standing.group);
       const changed = await refreshGroups(attempt);
-      if (tries === MAX_TRIES || !(changed || staleProof || refusedWith(error, "root_retired", "unknown_root"))) throw error;
+      const staleRoot = refusedWith(error, "root_retired", "unknown_root");
+      if (tries < MAX_TRIES && (changed || staleProof || staleRoot)) continue;
+      throw staleRoot ? new Error("The group is changing just now. Wait a moment, then try again.", { cause: error }) : error;
     }
   }
 }

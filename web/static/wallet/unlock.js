@@ -14,6 +14,9 @@ import { Vault } from "./vault.js";
 /** @type {Identity | undefined} */
 let unlocked;
 
+// Back can bring a page to life again, perhaps for the next person at the keyboard.
+addEventListener("pagehide", () => (unlocked = undefined));
+
 /**
  * Returns the person's identity, making or restoring a wallet if this browser
  * has none. Call it from a click. It asks once a page.
