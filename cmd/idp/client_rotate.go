@@ -142,7 +142,7 @@ func (r *rotatedKey) report(cmd *cobra.Command, c *client.Client) error {
 			return err
 		}
 	}
-	body, err := json.Marshal(r)
+	body, err := json.Marshal(r) //nolint:gosec // showing the new key, once, is what the command is for
 	if err != nil {
 		return err
 	}

@@ -52,21 +52,38 @@ func (c Charter) Keys() []Key {
 // given as the paths that it writes.
 func (c Charter) TakesUnsigned(actions [][]Path) bool {
 	s, takes := newSearch(c.mentions()), goal{c.nextCommit(), true}.plain()
-	var watched []*variable
-	for _, v := range s.variables {
-		if v.value = no; v.name == modifies {
-			watched = append(watched, v)
+	// A bulk commit has thousands of actions. So the predicates that a write meets
+	// are looked up, by their place in s.variables, and each set is judged once.
+	at, below := map[Path][]int{}, map[Path][]int{}
+	for i, v := range s.variables {
+		if v.name != modifies {
+			continue
+		}
+		at[v.paths[0]] = append(at[v.paths[0]], i)
+		for p, ok := v.paths[0].Parent(); ok; p, ok = p.Parent() {
+			below[p] = append(below[p], i)
 		}
 	}
-	// A bulk commit has thousands of actions in a row that modify the same watched paths.
-	for i, writes := range append(slices.Clip(actions), slices.Concat(actions...)) {
-		changed := i == 0
-		for _, v := range watched {
-			value := truthOf(slices.ContainsFunc(writes, v.paths[0].Overlaps))
-			v.value, changed = value, changed || value != v.value
+	judged, holds := map[string]bool{}, make([]byte, len(s.variables))
+	mark := func(places []int) {
+		for _, i := range places {
+			holds[i] = 1
 		}
-		if !changed {
+	}
+	for _, writes := range append(slices.Clip(actions), slices.Concat(actions...)) {
+		clear(holds)
+		for _, w := range writes {
+			mark(below[w])
+			for p, ok := w, true; ok; p, ok = p.Parent() {
+				mark(at[p])
+			}
+		}
+		if judged[string(holds)] {
 			continue
+		}
+		judged[string(holds)] = true
+		for i, v := range s.variables {
+			v.value = truthOf(holds[i] == 1)
 		}
 		if taken, _ := s.evaluate(takes); taken == yes {
 			return true

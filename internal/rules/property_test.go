@@ -124,6 +124,23 @@ func TestAWitnessIsWorkedOutWheneverThereIsOne(t *testing.T) {
 	})
 }
 
+func TestTheFirstGuardAgreesWithTheEvaluator(t *testing.T) {
+	writes := rapid.SliceOfN(rapid.SampledFrom(paths("/a /a/b /a/b/c /a/z /c /z")), 0, 2)
+	rapid.Check(t, func(t *rapid.T) {
+		for range 5 {
+			c := Charter{Rules: []*Rule{drawRule(t)}, Model: drawModel(t), States: []string{"a", "b"}}
+			actions := rapid.SliceOfN(writes, 1, 3).Draw(t, "actions")
+			want := slices.ContainsFunc(append(slices.Clip(actions), slices.Concat(actions...)), func(writes []Path) bool {
+				_, step := c.Model.Step(c.States, Facts{Writes: writes})
+				return step.Holds && c.Rules[0].Formula.Eval(Facts{Writes: writes}).Holds
+			})
+			if c.TakesUnsigned(actions) != want {
+				t.Fatalf("%s and %s on %v: want %v", c.Rules[0].Source, c.Model.Source, actions, want)
+			}
+		}
+	})
+}
+
 func TestAVerdictNeverRulesOutSignaturesThatWouldHelp(t *testing.T) {
 	commits := everyCommit()
 	rapid.Check(t, func(t *rapid.T) {
