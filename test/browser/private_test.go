@@ -153,6 +153,10 @@ func TestAnonymousSignInSendsNothingOfTheMember(t *testing.T) {
 	}
 	p.Press("Sign in as myself")
 	s.arrives(p, map[string]any{"sub": id.DID().String(), "amr": []any{"did_sig", "merkle", "zk_proof"}})
+	downloads := regexp.MustCompile(`GET \S*(prover\.wasm|/v1/zk/keys/)`)
+	if n, again := len(downloads.FindAllString(first, -1)), downloads.FindString(sent.text()); n != 2 || again != "" {
+		t.Errorf("the first proof took %d downloads, want 2, and a later one %q, want none", n, again)
+	}
 }
 
 // This is the control for the test above: the same search finds all that a witness shows.
