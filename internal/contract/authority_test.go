@@ -228,5 +228,6 @@ func TestADomainCannotChangeWhoDecides(t *testing.T) {
 		}
 	}
 	f.refuses("refused_late", f.draft("alice", put("/requests/fine", 1), put("/requests/refused", 1)))
+	f.refuses("too_large", f.draft("alice", put("/requests/wordy", 1)))
 	f.audited()
 }

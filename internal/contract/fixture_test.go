@@ -89,6 +89,8 @@ func (notary) Plan(_ context.Context, step *Step) (Plan, error) {
 			switch p.Base() {
 			case "refused":
 				return effect, problem.Conflict("refused_late", "the notary refuses")
+			case "wordy":
+				return Effect{Result: quote(strings.Repeat("x", MaxResultBytes))}, nil
 			case "coup":
 				receipt = Write{rules.MustPath("/members/mallory.id"), quote(public("mallory").String())}
 			}
@@ -163,7 +165,7 @@ func (f *fixture) commit(signers string, actions ...Action) Entry {
 }
 
 // refuses also checks that the refusal left the log and the state as they were.
-func (f *fixture) refuses(code string, c *Commit) *problem.Error {
+func (f *fixture) refuses(code string, c *Commit) problem.Error {
 	f.t.Helper()
 	head, state := f.head(), f.dump()
 	_, err := f.Submit(f.t.Context(), f.id, c)
@@ -184,13 +186,13 @@ func (f *fixture) fails(ruleName, missing string, c *Commit) {
 	}
 }
 
-func wantCode(t tester, err error, code string) *problem.Error {
+func wantCode(t tester, err error, code string) problem.Error {
 	t.Helper()
 	p, ok := problem.As(err)
 	if !ok || p.Code != code {
 		t.Fatalf("got %#v, want the refusal %s", err, code)
 	}
-	return p
+	return *p
 }
 
 func names(stewards []Steward) string {
