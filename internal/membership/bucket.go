@@ -110,11 +110,11 @@ func (s *Service) cachedBucket(ctx context.Context, store *sqlStore, name Group,
 }
 
 func (s *sqlStore) bucket(ctx context.Context, g *group, number, n int) (merkle.Bucket, error) {
-	first, last := bucketTags(number, n)
+	first, last := g.bucketTags(number, n)
 	var slots []uint32
 	// "id + 0" keeps the planner on the index of tags.
-	err := db.Each(ctx, s.q, `SELECT slot FROM membership_members WHERE grp = $1 AND tag BETWEEN $2 AND $3 AND id + 0 <= $4 LIMIT $5`,
-		[]any{g.num, first, last, g.rowID(g.published), MaxBucketLeaves + 1}, func(row db.Row) error {
+	err := db.Each(ctx, s.q, `SELECT slot FROM membership_members WHERE tag BETWEEN $1 AND $2 AND id + 0 <= $3 LIMIT $4`,
+		[]any{first, last, g.rowID(g.published), MaxBucketLeaves + 1}, func(row db.Row) error {
 			var slot uint32
 			err := row.Scan(&slot)
 			slots = append(slots, slot)

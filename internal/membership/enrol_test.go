@@ -181,4 +181,8 @@ func TestAClientHasALimitedNumberOfGroups(t *testing.T) {
 	}))
 	f.do(admit(ann))
 	f.refusesChange("too_many_groups", Enrolment{Purpose: "one more", Leaves: leaves(ann)})
+
+	_, err := f.opts.DB.Exec(ctx, `UPDATE membership_groups SET num = $1 WHERE num = 1`, maxGroupNum)
+	f.ok(err)
+	f.refuses("too_many_groups", func() error { _, err := f.Apply(ctx, backendOf("shop"), admit(ann)); return err })
 }

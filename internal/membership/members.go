@@ -69,8 +69,8 @@ func (s *Service) Lookup(ctx context.Context, name Group, leaves []field.Element
 
 func (s *sqlStore) lookup(ctx context.Context, g *group, leaves []field.Element) (map[field.Element]Member, error) {
 	tagged, members := map[field.Element]Member{}, map[field.Element]Member{}
-	err := s.inBatches(ctx, listedMembers+`grp = $1 AND tag IN`, []any{g.num},
-		len(leaves), func(i int) any { return tagOf(leaves[i]) }, g.listing(func(m Member) { tagged[m.Leaf] = m }))
+	err := s.inBatches(ctx, listedMembers+`tag IN`, nil,
+		len(leaves), func(i int) any { return g.tag(leaves[i]) }, g.listing(func(m Member) { tagged[m.Leaf] = m }))
 	for _, leaf := range leaves {
 		if m, ok := tagged[leaf]; ok {
 			members[leaf] = m
@@ -145,7 +145,7 @@ func (query MemberQuery) conditions(g *group, limit int) (string, []any, error) 
 	}
 	search = strings.ToLower(search)
 	if leaf, err := field.Parse(search); err == nil {
-		where = append(where, `id IN (SELECT id FROM membership_members WHERE grp = `+arg(g.num)+` AND tag = `+arg(tagOf(leaf))+`)`, `leaf = `+arg(leaf.Bytes()))
+		where = append(where, `id IN (SELECT id FROM membership_members WHERE tag = `+arg(g.tag(leaf))+`)`, `leaf = `+arg(leaf.Bytes()))
 	} else if search != "" {
 		match := `search LIKE ` + arg("%"+escapeLike.Replace(search)+"%") + ` ESCAPE '!'`
 		if prefix := leafPrefix.FindStringSubmatch(search); prefix != nil {

@@ -103,14 +103,36 @@ func TestBucketsHoldEveryLeafOfTheRootAndNoOther(t *testing.T) {
 }
 
 func TestEveryLeafsTagIsInItsBucketsRangeAndNotItsNeighbours(t *testing.T) {
+	g := &group{num: maxGroupNum}
 	for n := 1; n <= merkle.Buckets(merkle.Capacity); n *= 2 {
 		for _, leaf := range crowd(0, 50) {
 			for _, bucket := range []int{merkle.BucketOf(leaf, n), (merkle.BucketOf(leaf, n) + n/2) % n} {
-				first, last := bucketTags(bucket, n)
-				equal(t, "in range", first <= tagOf(leaf) && tagOf(leaf) <= last, bucket == merkle.BucketOf(leaf, n))
+				first, last := g.bucketTags(bucket, n)
+				equal(t, "in range", first <= g.tag(leaf) && g.tag(leaf) <= last, bucket == merkle.BucketOf(leaf, n))
 			}
 		}
 	}
+}
+
+func TestLeavesWithOneTagAreTwoMembers(t *testing.T) {
+	// A birthday search among leaves that end alike.
+	var pair []field.Element
+	for i, seen := 1, map[int64]field.Element{}; pair == nil; i++ {
+		leaf, _ := field.Parse(fmt.Sprintf("%060x0000", i))
+		if other, ok := seen[leafTag(leaf)]; ok {
+			pair = []field.Element{other, leaf}
+		}
+		seen[leafTag(leaf)] = leaf
+	}
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(Enrolment{Purpose: "staff", Leaves: pair[:1], Publish: true})
+		f.absent(person{leaf: pair[1]}, "not_a_member")
+		f.refusesChange("not_a_member", Removal{Purpose: "staff", Leaves: pair[1:]})
+		found, err := f.Lookup(ctx, staff, pair[1:])
+		f.ok(err)
+		equal(t, "members found", len(found), 0)
+		equal(t, "the second one's slot", f.do(Enrolment{Purpose: "staff", Leaves: pair[1:]}).Slots[0], 1)
+	})
 }
 
 func TestTheWorkOfBucketsIsBounded(t *testing.T) {

@@ -108,8 +108,8 @@ func (s *sqlStore) createGroup(ctx context.Context, g *group) error {
 		(SELECT count(*) FROM membership_groups WHERE client = $1)`, s.client).Scan(&g.num, &owned); err != nil {
 		return err
 	}
-	if owned >= MaxGroups {
-		return problem.Conflict("too_many_groups", "a client has at most %d groups", MaxGroups)
+	if owned >= MaxGroups || g.num > maxGroupNum {
+		return problem.Conflict("too_many_groups", "a client has at most %d groups, and a server %d", MaxGroups, maxGroupNum)
 	}
 	return s.exec(ctx, `INSERT INTO membership_groups (num, client, purpose) VALUES ($1, $2, $3)`, g.num, g.Client, g.Purpose)
 }

@@ -2,44 +2,12 @@ package membership
 
 import (
 	"context"
-	"crypto/sha256"
 	"database/sql"
-	"encoding/binary"
-	"math/bits"
 	"time"
 
 	"github.com/muster-idp/muster/internal/db"
 	"github.com/muster-idp/muster/internal/field"
 )
-
-// A row's id is its group's number above serialBits bits of its serial.
-const (
-	serialBits = 36
-	maxSerial  = 1<<serialBits - 1
-)
-
-func (g *group) rowID(serial int64) int64 { return g.num<<serialBits | serial }
-
-// tagBits is how many bits of a tag come from a hash.
-const tagBits = 47
-
-// tagOf returns a leaf's place in the one index on leaves, which is a third the
-// size that whole leaves would make it. The leaf's lowest 16 bits come first, in
-// reverse, so that every bucket is one range. The rest is hashed, so that nobody
-// can pick many leaves with one tag.
-func tagOf(leaf field.Element) int64 {
-	b := leaf.Bytes()
-	sum := sha256.Sum256(b)
-	return firstTag(int(binary.BigEndian.Uint16(b[field.Size-2:]))) | int64(binary.BigEndian.Uint64(sum[:])>>(64-tagBits))
-}
-
-func firstTag(bucket int) int64 { return int64(bits.Reverse16(uint16(bucket))) << tagBits }
-
-// bucketTags returns the first and last tag of one of n buckets.
-func bucketTags(bucket, n int) (first, last int64) {
-	first = firstTag(bucket)
-	return first, first + int64(1<<63/uint64(n)-1)
-}
 
 type memberKey struct {
 	group int64
@@ -56,7 +24,7 @@ func scanMember(row db.Row, more ...any) (m member, err error) {
 	if err := row.Scan(append([]any{&m.serial, &leaf, &slot, &leaving, &invite, &hash}, more...)...); err != nil {
 		return m, err
 	}
-	m.serial, m.slot, m.leaving, m.profileHash = m.serial&maxSerial, uint32(slot), leaving.Valid, hash.String
+	m.serial, m.slot, m.leaving, m.profileHash = m.serial&maxOwn, uint32(slot), leaving.Valid, hash.String
 	m.invite = optionalKey(invite)
 	m.leaf, err = field.FromBytes(leaf)
 	return m, err
@@ -88,10 +56,10 @@ func (s *sqlStore) find(ctx context.Context, g *group, leaves []field.Element) (
 	for _, leaf := range leaves {
 		if _, ok := s.known[memberKey{g.num, leaf}]; !ok {
 			s.remember(g, member{leaf: leaf})
-			tags = append(tags, tagOf(leaf))
+			tags = append(tags, g.tag(leaf))
 		}
 	}
-	err := s.inBatches(ctx, `SELECT `+memberColumns+` FROM membership_members WHERE grp = $1 AND tag IN`, []any{g.num},
+	err := s.inBatches(ctx, `SELECT `+memberColumns+` FROM membership_members WHERE tag IN`, nil,
 		len(tags), func(i int) any { return tags[i] }, visitMembers(func(m member) { s.remember(g, m) }))
 	for i, leaf := range leaves {
 		members[i] = s.known[memberKey{g.num, leaf}]
@@ -124,22 +92,23 @@ func (s *sqlStore) put(ctx context.Context, g *group, members []member, now time
 	if err := s.claimProfiles(ctx, members); err != nil {
 		return err
 	}
-	row := []any{nil, g.num, nil, nil, nil, now.Unix(), nil, nil, nil, nil, nil}
-	return s.tx().InsertRows(ctx, `INSERT INTO membership_members (id, grp, tag, leaf, slot, enrolled_at, leaving_from, invite, profile_hash, search, profile)`,
+	var row []any
+	return s.tx().InsertRows(ctx, `INSERT INTO membership_members (id, tag, leaf, slot, enrolled_at, leaving_from, invite, profile_hash, search, profile)`,
 		keepProfile, len(members), func(i int) []any {
 			m := members[i]
 			s.remember(g, m)
-			row[0], row[2], row[3], row[4] = g.rowID(m.serial), tagOf(m.leaf), m.leaf.Bytes(), int64(m.slot)
-			row[6], row[7], row[8], row[9], row[10] = nil, keyOrNull(m.invite), nil, nil, nil
+			var leavingFrom, hash, search, profile any
 			if m.leaving {
-				row[6] = g.num
+				leavingFrom = g.num
 			}
 			if m.profileHash != "" {
-				row[8] = m.profileHash
+				hash = m.profileHash
 			}
 			if p, ok := s.profiles[m.profileHash]; ok {
-				row[9], row[10] = p.salted.searchText(), []byte(p.salted)
+				search, profile = p.salted.searchText(), []byte(p.salted)
 			}
+			row = append(row[:0], g.rowID(m.serial), g.tag(m.leaf), m.leaf.Bytes(), int64(m.slot), now.Unix(),
+				leavingFrom, keyOrNull(m.invite), hash, search, profile)
 			return row
 		})
 }
@@ -147,10 +116,10 @@ func (s *sqlStore) put(ctx context.Context, g *group, members []member, now time
 // move updates rows by way of inserts that all conflict, which go many to a statement.
 func (s *sqlStore) move(ctx context.Context, g *group, members []member) error {
 	clear(s.known)
-	return s.tx().InsertRows(ctx, `INSERT INTO membership_members (id, grp, tag, leaf, slot, enrolled_at)`,
+	return s.tx().InsertRows(ctx, `INSERT INTO membership_members (id, tag, leaf, slot, enrolled_at)`,
 		`ON CONFLICT (id) DO UPDATE SET slot = excluded.slot`, len(members), func(i int) []any {
 			m := members[i]
-			return []any{g.rowID(m.serial), g.num, tagOf(m.leaf), m.leaf.Bytes(), int64(m.slot), 0}
+			return []any{g.rowID(m.serial), g.tag(m.leaf), m.leaf.Bytes(), int64(m.slot), 0}
 		})
 }
 

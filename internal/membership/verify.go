@@ -105,9 +105,9 @@ func (s *Service) standingAt(ctx context.Context, c *client.Client, name Group, 
 	_, err := found(s.opts.DB.QueryRow(ctx, `SELECT g.epoch, g.root, s.since, coalesce(m.id, 0), coalesce(m.tag, 0), `+rootColumns+`
 		FROM membership_groups g
 		LEFT JOIN membership_shares s ON s.client = $1 AND s.grp = g.num
-		LEFT JOIN membership_members m ON m.grp = g.num AND m.tag = $2 AND m.leaf = $3
+		LEFT JOIN membership_members m ON m.tag = `+groupBase+` + $2 AND m.leaf = $3
 		LEFT JOIN membership_roots r ON r.root_id = $4 AND r.client = g.client AND r.grp + 0 = g.num
-		WHERE g.client = $5 AND g.purpose = $6`, c.ID, tagOf(leaf), leaf.Bytes(), rootID, name.Client, name.Purpose).
+		WHERE g.client = $5 AND g.purpose = $6`, c.ID, leafTag(leaf), leaf.Bytes(), rootID, name.Client, name.Purpose).
 		Scan(append([]any{&st.Epoch, &current, &share, &st.Row, &st.Tag}, r.fields()...)...))
 	switch {
 	case err != nil:

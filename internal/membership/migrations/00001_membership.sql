@@ -39,22 +39,21 @@ CREATE TABLE membership_shares (
     PRIMARY KEY (client, grp)
 ) /*sqlite: WITHOUT ROWID */;
 
--- Each index begins with a column of its own, so that a planner without statistics,
--- as in the middle of an import, has no way to pick one that reads the whole group.
+-- The group's number is folded into id and tag. As a column of its own it would let a
+-- planner without statistics, in the middle of an import say, read the whole group for each lookup.
 CREATE TABLE membership_members (
-    id           BIGINT NOT NULL PRIMARY KEY, -- grp * 2^36 + the member's serial
-    grp          BIGINT NOT NULL,
-    tag          BIGINT NOT NULL,             -- see tagOf
+    id           BIGINT NOT NULL PRIMARY KEY, -- see group.rowID
+    tag          BIGINT NOT NULL,             -- see group.tag
     leaf         BYTEA  NOT NULL,
     slot         BIGINT NOT NULL,
     enrolled_at  BIGINT NOT NULL,
-    leaving_from BIGINT,                      -- grp, while a removal waits for a root
+    leaving_from BIGINT,                      -- the group's number, while a removal waits for a root
     invite       BYTEA,
     profile_hash TEXT,
     search       TEXT,                        -- the profile in lower case
     profile      BYTEA                        -- what profile_hash is the hash of, until it is erased
 ) /*sqlite: WITHOUT ROWID */;
-CREATE INDEX membership_members_by_tag ON membership_members (grp, tag);
+CREATE INDEX membership_members_by_tag ON membership_members (tag);
 CREATE INDEX membership_members_leaving ON membership_members (leaving_from, id) WHERE leaving_from IS NOT NULL;
 
 -- Leaves that were once enrolled, so that their owners can be told why they are out.
