@@ -145,10 +145,8 @@ func recordCopy(ctx context.Context, q db.Querier, action, file string, summary 
 
 // openExisting opens the server's database without making or migrating one.
 func openExisting(ctx context.Context, cfg config.Config) (*db.DB, error) {
-	if cfg.DatabaseURL == "" {
-		if _, err := os.Stat(filepath.Join(cfg.DataDir, db.FileName)); err != nil {
-			return nil, hint(fmt.Errorf("there is no database to read: %w", err), "give the server's own --config, from the folder that it runs in")
-		}
+	if err := findDatabase(cfg); err != nil {
+		return nil, hint(fmt.Errorf("there is no database to read: %w", err), adviceOnConfig)
 	}
 	return db.Open(ctx, db.Options{URL: cfg.DatabaseURL, Dir: cfg.DataDir})
 }

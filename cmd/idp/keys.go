@@ -1,6 +1,7 @@
 package main
 
 import (
+	"errors"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -50,6 +51,12 @@ func newKeysRotateCommand() *cobra.Command {
 	now := cmd.Flags().Bool("now", false, "for keys that have leaked: sign with new ones at once, and withdraw all others")
 	return onCore(cmd, func(cmd *cobra.Command, args []string, core *server.Core, cfg config.Config) error {
 		ctx, keys := cmd.Context(), signingKeys(core, cfg)
+		// With the wrong config, the command would seem to succeed and leave the real keys signing.
+		if present, err := keys.List(ctx); err != nil {
+			return err
+		} else if len(present) == 0 {
+			return hint(errors.New("no server has run on this storage, so it has no keys to rotate"), adviceOnConfig)
+		}
 		change, action := keys.Rotate, "keys.rotate"
 		if *now {
 			change, action = keys.Replace, "keys.replace"

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"strconv"
@@ -14,6 +15,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
+	"github.com/muster-idp/muster/internal/cache"
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/httpx"
 	"github.com/muster-idp/muster/internal/problem"
@@ -87,8 +89,7 @@ func (p *Provider) refresh(r *http.Request, c *client.Client) (*tokens, error) {
 
 	err = p.stillGood(ctx, c, &g.signIn)
 	if err == nil && stored.replayed(presented.generation, p.Now()) {
-		httpx.Logger(ctx).WarnContext(ctx, "a used refresh token came back, so its grant is revoked", "client_id", c.ID)
-		err = invalidGrant("this refresh token was used before, so its grant is revoked")
+		err = p.excuseReplay(ctx, stored, presented.generation)
 	}
 	if isInvalidGrant(err) {
 		return nil, cmp.Or(p.endGrant(context.WithoutCancel(ctx), stored), err)
@@ -108,6 +109,29 @@ func (p *Provider) refresh(r *http.Request, c *client.Client) (*tokens, error) {
 	return t, nil
 }
 
+// A rotation can be stored though the database fails before it says so. The client
+// then has a 503 and only its old token, for as long as the outage lasts. An excuse
+// in the cache names that one rotation, and lets that token through afterwards.
+func excuseKey(grantID string, used, at int64) string {
+	return fmt.Sprintf("excuse:%s %d %d", grantID, used, at)
+}
+
+const excuseLifetime = 24 * time.Hour
+
+// excuseReplay returns invalid_grant for a token that is past ReuseWindow, unless it has an excuse.
+func (p *Provider) excuseReplay(ctx context.Context, g *storedGrant, used int64) error {
+	if used+1 == g.generation {
+		key := excuseKey(g.ID, used, g.rotations[len(g.rotations)-1])
+		if proof, err := p.Cache.Get(ctx, key); err == nil && p.macs.matches(string(proof), key) {
+			return nil
+		} else if err != nil && !errors.Is(err, cache.ErrMissing) {
+			return err
+		}
+	}
+	httpx.Logger(ctx).WarnContext(ctx, "a used refresh token came back, so its grant is revoked", "client_id", g.Client)
+	return invalidGrant("this refresh token was used before, so its grant is revoked")
+}
+
 // narrowed returns the scopes that a refresh asks for. Those that mean nothing here
 // were ignored in the first request, and clients send the same list again.
 func narrowed(scope string) []string {
@@ -121,10 +145,14 @@ func narrowed(scope string) []string {
 // MAC shows: it was issued after the backup that the database was restored from.
 func (p *Provider) rotate(ctx context.Context, g *storedGrant, used int64) (int64, error) {
 	for used >= g.generation {
-		rotations := append(g.recentRotations(p.Now()), p.Now().Unix())
+		now := p.Now()
+		rotations := append(g.recentRotations(now), now.Unix())
 		won, err := p.advanceGrant(ctx, g, used+1, rotations[max(0, len(rotations)-maxRotations):])
-		if err != nil || won {
-			return used + 1, err
+		if err != nil {
+			key := excuseKey(g.ID, used, now.Unix())
+			return 0, errors.Join(err, p.Cache.Set(context.WithoutCancel(ctx), key, []byte(p.macs.text(key)), excuseLifetime))
+		} else if won {
+			return used + 1, nil
 		}
 		if g, err = p.loadGrant(ctx, g.ID); err != nil {
 			return 0, err

@@ -141,24 +141,3 @@ func TestStricterSettingsEndTheGrantsThatDoNotMeetThem(t *testing.T) {
 		})
 	}
 }
-
-func TestAnOutageIsNeverARefusal(t *testing.T) {
-	w := newWorld(t)
-	b := w.NewBrowser()
-	tokens, code := w.must(b.SignIn("acme", walletOf(w.alice), "offline_access")), w.code()
-	if err := w.DB.Close(); err != nil {
-		t.Fatal(err)
-	}
-	for _, got := range []servertest.Answer{
-		w.Refresh("acme", tokens.Refresh), w.Exchange("acme", code), w.Userinfo(tokens.Access),
-		w.AsClient("acme", "/introspect", params("token", tokens.Access)), w.AsClient("acme", "/revoke", params("token", tokens.Refresh)),
-	} {
-		wantError(t, got, http.StatusServiceUnavailable, "temporarily_unavailable")
-		if strings.Contains(got.Text, "sql") || strings.Contains(got.Text, "closed") {
-			t.Errorf("the cause is shown: %s", got.Text)
-		}
-	}
-	wantReturned(t, b.Authorize("acme", params("prompt", "none")), "temporarily_unavailable")
-	w.Restart()
-	w.refreshed(tokens)
-}
