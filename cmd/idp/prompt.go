@@ -30,7 +30,7 @@ func ask(cmd *cobra.Command, question string) (string, error) {
 	in, out := cmd.InOrStdin(), cmd.ErrOrStderr()
 	_, _ = fmt.Fprint(out, printable(question), " ")
 	if !isTerminal(in) {
-		defer fmt.Fprintln(out) //nolint:errcheck // stands for the echo of Enter
+		defer fmt.Fprintln(out) // stands for the echo of Enter
 	}
 	return awaitInput(cmd, readLine)
 }

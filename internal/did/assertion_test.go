@@ -99,7 +99,7 @@ func TestAnEmptyExpectationMatchesNothing(t *testing.T) {
 
 func TestAJOSELibraryAgrees(t *testing.T) {
 	key, iss := ed25519.NewKeyFromSeed(make([]byte, 32)), signers()[0].didKey
-	ours := must(jose.ParseSigned(must(SignAssertion(key, attempt)), []jose.SignatureAlgorithm{jose.EdDSA}))
+	ours := must(jose.ParseSignedCompact(must(SignAssertion(key, attempt)), []jose.SignatureAlgorithm{jose.EdDSA}))
 	if payload, err := ours.Verify(key.Public()); err != nil || string(payload) != claims(iss) {
 		t.Errorf("the library read %s, %v", payload, err)
 	}

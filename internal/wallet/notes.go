@@ -117,7 +117,8 @@ func (n note) store(plain []byte) error {
 	if err != nil {
 		return err
 	}
-	if err := fill(f, aead.Seal([]byte{noteVersion}, nil, plain, []byte(n.name))); err != nil {
+	sealed := aead.Seal([]byte{noteVersion}, nil, plain, []byte(n.name)) //nolint:gosec // this cipher draws its own nonce
+	if err := fill(f, sealed); err != nil {
 		return err
 	}
 	return os.Rename(f.Name(), n.path())
