@@ -89,8 +89,14 @@ export async function change(form) {
   const { key, apiKey = "", link } = await makeSecret(form.dataset.make);
   const fields = new URLSearchParams([...new FormData(form)].map(([name, value]) => [name, String(value)]));
   if (key) fields.set("key", key);
-  const { proposal } = await review(await post(form.dataset.change ?? "", fields), form, apiKey);
-  form.closest("dialog")?.close();
+  const draft = await post(form.dataset.change ?? "", fields);
+  // The review takes the place of the form's own dialog, and cancelling it leads back there.
+  const source = form.closest("dialog");
+  source?.close();
+  const { proposal } = await review(draft, form, apiKey).catch((error) => {
+    source?.showModal();
+    throw error;
+  });
   if (link) await showInvite(link, proposal !== undefined);
   moveOn(proposal ?? form.dataset.next);
 }
