@@ -66,8 +66,8 @@ func (v *visit) clientPage() (err error) {
 		Scopes    string
 		Endpoints []endpoint
 		Warnings  []string
-		Stewards  []contract.Steward
-		HasAPIKey bool
+		Backend   *contract.Steward
+		People    []contract.Steward // the other stewards
 	}{Scopes: "openid", Endpoints: []endpoint{
 		{"Discovery", issuer + "/.well-known/openid-configuration"}, {"Authorization", issuer + "/authorize"}, {"Token", issuer + "/token"},
 		{"User info", issuer + "/userinfo"}, {"Keys (JWKS)", issuer + "/keys"}, {"Sign-out", issuer + "/logout"},
@@ -83,7 +83,7 @@ func (v *visit) clientPage() (err error) {
 		if err != nil {
 			return err
 		}
-		page.Stewards, page.HasAPIKey = summary.Stewards, slices.ContainsFunc(summary.Stewards, isBackend)
+		page.Backend, page.People = backendAmong(summary.Stewards), slices.DeleteFunc(slices.Clone(summary.Stewards), isBackend)
 	}
 	return v.render("client", page)
 }

@@ -4,7 +4,6 @@ import (
 	"io"
 	"mime"
 	"net/http"
-	"slices"
 	"strings"
 	"time"
 
@@ -12,7 +11,7 @@ import (
 	"github.com/muster-idp/muster/internal/httpx"
 )
 
-// logPageSize is small because one entry can hold 8 MiB.
+// logPageSize is the most entries on a page. The large ones of an import end it sooner.
 const logPageSize = 20
 
 type logRow struct {
@@ -33,27 +32,24 @@ func (v *visit) contractLogPage() error {
 	if before := v.cursor("before"); before > 0 {
 		last = min(last, before-1)
 	}
-	first := max(1, last-logPageSize+1)
 	var rows []logRow
-	// A page of the log is bounded in bytes too, so it can take several to reach last.
-	for seq := first - 1; seq < last; seq = rows[len(rows)-1].Seq {
-		page, err := v.Contracts.LogPage(v.ctx, v.contract, seq, int(last-seq))
+	var older int64
+	for seq, size := last, 0; seq > 0; seq-- {
+		if len(rows) == logPageSize || size > contract.MaxPageBytes {
+			older = seq + 1
+			break
+		}
+		page, err := v.Contracts.LogPage(v.ctx, v.contract, seq-1, 1)
 		if err != nil {
 			return err
 		}
-		for _, e := range page.Entries {
-			row, err := r.logRow(e)
-			if err != nil {
-				return err
-			}
-			rows = append(rows, row)
+		row, err := r.logRow(page.Entries[0])
+		if err != nil {
+			return err
 		}
+		rows, size = append(rows, row), size+len(page.Entries[0].Commit)
 	}
-	slices.Reverse(rows)
-	if first == 1 {
-		first = 0
-	}
-	return v.render("contract-log", map[string]any{"Contract": r.summary, "Entries": rows, "Older": first, "Paged": last < r.summary.Seq})
+	return v.render("contract-log", map[string]any{"Contract": r.summary, "Entries": rows, "Older": older, "Paged": last < r.summary.Seq})
 }
 
 func (r reader) logRow(e contract.Entry) (logRow, error) {

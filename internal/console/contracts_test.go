@@ -47,7 +47,7 @@ func TestUnderFourEyesASecondPersonApprovesWhatTheyCanRead(t *testing.T) {
 		t.Fatal("the approved enrolment has not landed")
 	}
 	bob.see(proposal, "Approved")
-	bob.see(alice.contractRoute("wiki")+"/log", "signed by alice, bob")
+	bob.see(alice.contractRoute("wiki")+"/log", "with a profile", "signed by alice, bob", "Make bob a steward")
 }
 
 func TestFourEyesCannotLockTheGroups(t *testing.T) {
@@ -71,6 +71,7 @@ func TestFourEyesDoesNotLandOnceTheSecondPersonHasLeft(t *testing.T) {
 	bob.want(bob.approve(bob.SigningKey(), alice.change(own+"/stewards/remove", "key", bob.key())), http.StatusOK)
 	alice.want(alice.approve(alice.SigningKey(), waiting), http.StatusForbidden)
 	alice.see(waiting, "Blocked")
+	alice.see(own+"/log", "Remove the steward bob")
 	if proposal := alice.change(staff+"/enroll", "leaf_commitment", leaf(1)); proposal != "" {
 		t.Error("the groups are locked")
 	}

@@ -22,15 +22,15 @@ type admin struct {
 	*wallet.Identity
 	*servertest.Browser
 	s *servertest.Server
-	t *testing.T
+	t testing.TB
 }
 
-func stranger(t *testing.T, s *servertest.Server) *admin {
+func stranger(t testing.TB, s *servertest.Server) *admin {
 	return &admin{wallet.Generate(), s.NewBrowser(), s, t}
 }
 
 // newOperator returns a signed-in operator.
-func newOperator(t *testing.T, s *servertest.Server, name string) *admin {
+func newOperator(t testing.TB, s *servertest.Server, name string) *admin {
 	t.Helper()
 	a := stranger(t, s)
 	if err := s.Operators.Add(t.Context(), did.DID{}, a.DID(), name); err != nil {
@@ -41,7 +41,7 @@ func newOperator(t *testing.T, s *servertest.Server, name string) *admin {
 }
 
 // start returns a server whose operator has registered the client "wiki", and so is its steward.
-func start(t *testing.T) (*servertest.Server, *admin) {
+func start(t testing.TB) (*servertest.Server, *admin) {
 	s := servertest.Start(t)
 	alice := newOperator(t, s, "alice")
 	alice.register("wiki")

@@ -1,8 +1,6 @@
 package console_test
 
 import (
-	"encoding/csv"
-	"encoding/json"
 	"fmt"
 	"html"
 	"net/http"
@@ -12,7 +10,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/muster-idp/muster/internal/console"
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/servertest"
 )
@@ -25,20 +22,6 @@ var seenField = regexp.MustCompile(`name="seen" value="([^"]*)"`)
 func (a *admin) seen(group string) string {
 	a.t.Helper()
 	return seenField.FindStringSubmatch(a.want(a.Get(group+"/publish"), http.StatusOK).Text)[1]
-}
-
-// upload checks a file, signs all that it would change, and returns the dry run's answer.
-func (a *admin) upload(target, file string) servertest.Answer {
-	a.t.Helper()
-	plan := a.want(a.postBody(target, file), http.StatusOK)
-	route, _, _ := strings.Cut(target, "?")
-	for kind, method := range map[string]string{"add": "post", "update": "post", "remove": "delete"} {
-		if rows := plan.Body[kind].([]any); len(rows) > 0 {
-			part, _ := json.Marshal(map[string]any{"method": method, "rows": rows})
-			a.want(a.signDraft(a.SigningKey(), a.postBody(route+"/part", string(part))), http.StatusOK)
-		}
-	}
-	return plan
 }
 
 func TestAChangeTakesEffectWhenItIsPublished(t *testing.T) {
@@ -104,56 +87,6 @@ func TestMembersComeInPagesAndAreFoundBySearch(t *testing.T) {
 			t.Errorf("%s finds %d, want %d", query, len(found), want)
 		}
 	}
-}
-
-func TestADryRunChangesNothingAndReplaceRemovesWhoIsMissing(t *testing.T) {
-	_, alice := start(t)
-	file := "name;leaf_commitment\r\nAlice;" + leaf(1) + "\r\nBob;" + leaf(2) + "\r\n"
-	alice.want(alice.postBody(staff+"/upload", file+"Carol;1.2E+63\r\n"), http.StatusBadRequest, "line 4")
-	alice.want(alice.postBody(staff+"/upload", file), http.StatusOK, "Bob")
-	alice.see(staff, "Nobody is in this group yet")
-
-	alice.upload(staff+"/upload", file)
-	alice.upload(staff+"/upload", leaf(3))
-	alice.see(staff, "Alice", "Bob", "3 members")
-	alice.upload(staff+"/upload?replace=on", "leaf_commitment,name\n"+leaf(2)+",Robert\n")
-	alice.see(staff, "Robert", "1 member")
-}
-
-func TestAnUploadHasALimit(t *testing.T) {
-	_, alice := start(t)
-	req := alice.s.Request(http.MethodPost, staff+"/upload", "")
-	req.Body, req.ContentLength = endless{}, console.MaxUploadBytes+1
-	req.Header.Set("Expect", "100-continue")
-	alice.want(alice.Do(req), http.StatusRequestEntityTooLarge, "idp members import")
-}
-
-type endless struct{}
-
-func (endless) Read(p []byte) (int, error) { return len(p), nil }
-func (endless) Close() error               { return nil }
-
-func TestAnExportHasNoFormulaAndUploadsAgainUnchanged(t *testing.T) {
-	_, alice := start(t)
-	names := []string{"=1+1", "+1", "-1", "@SUM(A1)", `a",=1`, "Zoë"}
-	for i, name := range names {
-		alice.change(staff+"/enroll", "leaf_commitment", leaf(i+1), "name", name)
-	}
-	alice.change(staff+"/enroll", "leaf_commitment", leaf(99), "publish", "on")
-	alice.change(staff+"/remove", "leaf_commitment", leaf(99))
-	export := alice.want(alice.Get(staff+"/members.csv"), http.StatusOK).Text
-	rows, err := csv.NewReader(strings.NewReader(strings.TrimPrefix(export, "\ufeff"))).ReadAll()
-	if err != nil || len(rows) != 1+len(names) {
-		t.Fatalf("%d rows, %v: %s", len(rows), err, export)
-	}
-	for _, row := range rows {
-		for _, cell := range row {
-			if strings.IndexAny(cell, "=+-@") == 0 {
-				t.Errorf("the cell %q is a formula", cell)
-			}
-		}
-	}
-	alice.want(alice.postBody(staff+"/upload?replace=on", export), http.StatusOK, `"add":[]`, `"update":[]`, `"remove":[]`)
 }
 
 func TestPeoplesTextStaysText(t *testing.T) {

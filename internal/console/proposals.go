@@ -149,14 +149,17 @@ func (v *visit) proposalPage() error {
 		return err
 	}
 	page := struct {
-		Contract                  contract.Summary
-		Proposal                  proposalRow
-		Lines                     []string
-		Text, Warning             string
-		Shortened, BackendMissing bool
+		Contract       contract.Summary
+		Proposal       proposalRow
+		Lines          []string
+		Text, Warning  string
+		Shortened      bool
+		MissingBackend *contract.Steward
 	}{
 		Contract: r.summary, Proposal: proposalRow{Proposal: p, Route: proposalRoute(v.contract, id), Yours: v.me.needs(p)},
-		BackendMissing: p.Status == contract.StatusOpen && slices.ContainsFunc(p.Missing, isBackend),
+	}
+	if p.Status == contract.StatusOpen {
+		page.MissingBackend = backendAmong(p.Missing)
 	}
 	if p.Commit != nil {
 		all := v.r.URL.Query().Has("all")

@@ -143,7 +143,14 @@ func (r reader) forSigning(c *contract.Commit, all bool) ([]string, error) {
 	return lines, err
 }
 
-var longHex = regexp.MustCompile(`\b([0-9a-f]{8})[0-9a-f]{50}([0-9a-f]{6})\b`)
+var (
+	longHex = regexp.MustCompile(`\b([0-9a-f]{8})[0-9a-f]{50}([0-9a-f]{6})\b`)
+
+	// The exact words that a list can say more briefly.
+	seatsSteward   = regexp.MustCompile(`^Make (\w+) a steward, as .*/(.+)\.id, in place of any key there$`)
+	unseatsSteward = regexp.MustCompile(`^Remove every steward at or under .*/(.+)\.id$`)
+	endsInProfile  = regexp.MustCompile(`with the profile [0-9a-f]{64}$`)
+)
 
 func shorten(text string) string { return longHex.ReplaceAllString(text, "$1…$2") }
 
@@ -152,7 +159,9 @@ func (r reader) inBrief(c *contract.Commit) ([]string, error) {
 	lines, err := r.describe(c, false)
 	lines = slices.DeleteFunc(lines, func(line string) bool { return strings.HasPrefix(line, " ") })
 	for i, line := range lines {
-		lines[i] = shorten(line)
+		line = seatsSteward.ReplaceAllString(line, "Make $2 a steward, with the key $1")
+		line = unseatsSteward.ReplaceAllString(line, "Remove the steward $1")
+		lines[i] = shorten(endsInProfile.ReplaceAllString(line, "with a profile"))
 	}
 	return lines, err
 }

@@ -113,7 +113,7 @@ func (v *visit) setupPage() error {
 // localRoute returns next if it is a page of the console, and otherwise the first page.
 func localRoute(next string) string {
 	u, err := url.Parse(next)
-	if err != nil || !strings.HasPrefix(next, home+"/") || path.Clean(u.Path) != u.Path || strings.Contains(next, `\`) {
+	if err != nil || !strings.HasPrefix(next, home+"/") || path.Clean(u.Path) != u.Path || strings.ContainsAny(next, `\ `) {
 		return home
 	}
 	return next

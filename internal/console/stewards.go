@@ -23,6 +23,14 @@ type stewardRow struct {
 
 func isBackend(s contract.Steward) bool { return s.Path == membership.BackendPath.String() }
 
+// backendAmong returns nil if none of the stewards is the backend.
+func backendAmong(stewards []contract.Steward) *contract.Steward {
+	if i := slices.IndexFunc(stewards, isBackend); i >= 0 {
+		return &stewards[i]
+	}
+	return nil
+}
+
 func identifier(key rules.Key) string { return did.FromEd25519(key[:]).String() }
 
 func (v *visit) stewardsPage() (err error) {

@@ -2,13 +2,9 @@ package console
 
 import (
 	"context"
-	"encoding/base64"
-	"encoding/json"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
-	"time"
 
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/contract"
@@ -17,9 +13,6 @@ import (
 	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/web"
 )
-
-// maxFormBytes bounds a form. The largest is a pasted list of commitments.
-const maxFormBytes = 1 << 20
 
 // pageSize is how many rows a list shows at a time.
 const pageSize = 50
@@ -84,15 +77,25 @@ func (v *visit) fail(err error) {
 		httpx.WriteError(v.w, v.r, err)
 	case v.me != nil:
 		v.client = nil
-		_ = v.renderRefused("refused", nil, err)
+		_ = v.renderRefused("refused", headingOf(err), err)
 	case problem.Is(err, errSignedOut.Code) && v.r.Method == http.MethodGet:
 		_ = v.redirect(home + "/sign-in?" + url.Values{"next": {v.r.URL.RequestURI()}}.Encode())
 	default:
 		p := httpx.Public(v.ctx, err)
 		v.Site.Message(v.w, p.Status, web.MessagePage{
-			Title: "That did not work", Text: p.Sentence(), LinkURL: v.base + home, LinkText: "Open the console",
+			Title: headingOf(err), Text: p.Sentence(), LinkURL: v.base + home, LinkText: "Open the console",
 		})
 	}
+}
+
+func headingOf(err error) string {
+	switch p, ok := problem.As(err); {
+	case ok && p.Status == http.StatusForbidden:
+		return "That is not allowed"
+	case ok && p.Status == http.StatusNotFound:
+		return "That was not found"
+	}
+	return "That did not work"
 }
 
 func (v *visit) json(value any) error { return httpx.WriteJSON(v.w, http.StatusOK, value) }
@@ -102,84 +105,4 @@ func (v *visit) redirect(route string) error {
 	v.w.Header().Set("Location", v.base+route)
 	v.w.WriteHeader(http.StatusSeeOther)
 	return nil
-}
-
-// A form is the fields of a request's body.
-type form struct{ url.Values }
-
-func (v *visit) form() (form, error) {
-	body, err := httpx.ReadBody(v.w, v.r, maxFormBytes)
-	if err != nil {
-		return form{}, err
-	}
-	values, err := url.ParseQuery(string(body))
-	if err != nil {
-		return form{}, problem.Invalid("invalid_request", "the body is not a form")
-	}
-	return form{values}, nil
-}
-
-func (f form) text(name string) string { return strings.TrimSpace(f.Get(name)) }
-
-// source returns a text area's text without the carriage returns that a browser adds.
-func (f form) source(name string) string { return strings.ReplaceAll(f.text(name), "\r\n", "\n") }
-
-// lines returns a text area's lines that are not empty.
-func (f form) lines(name string) (lines []string) {
-	for line := range strings.Lines(f.Get(name)) {
-		if line = strings.TrimSpace(line); line != "" {
-			lines = append(lines, line)
-		}
-	}
-	return lines
-}
-
-func (f form) number(name, label string, low, high int) (int, error) {
-	n, err := strconv.Atoi(f.text(name))
-	if err != nil || n < low || n > high {
-		return 0, problem.Invalid("invalid_request", "%s must be a whole number from %d to %s", label, low, count(high))
-	}
-	return n, nil
-}
-
-// cursor reads a list's position from the address. Anything unreadable means the start.
-func (v *visit) cursor(name string) int64 {
-	n, _ := strconv.ParseInt(v.r.URL.Query().Get(name), 10, 64)
-	return max(n, 0)
-}
-
-// A flash is said once, on the page that follows a change. It travels in a sealed
-// cookie, so that a reload repeats no change and the server stores no secret.
-type flash struct {
-	Text             string
-	ClientID, Secret string // a client secret that has just been made
-}
-
-const flashCookie = "console-flash"
-
-// flashLabel ties a flash to its session.
-func (v *visit) flashLabel() string {
-	return flashCookie + " " + sessionTicket.key(v.cookie(sessionTicket.name))
-}
-
-func (v *visit) setFlash(f flash) {
-	plain, _ := json.Marshal(f) //nolint:gosec // strings always encode, and the result is sealed
-	v.setCookie(flashCookie, base64.RawURLEncoding.EncodeToString(v.Keyring.Seal(v.flashLabel(), plain)), time.Minute)
-}
-
-func (v *visit) takeFlash() (f flash) {
-	if cookie := v.cookie(flashCookie); cookie != "" {
-		v.setCookie(flashCookie, "", 0)
-		// A cookie that does not open leaves f empty, and the page says nothing.
-		sealed, _ := base64.RawURLEncoding.DecodeString(cookie)
-		plain, _ := v.Keyring.Unseal(v.flashLabel(), sealed)
-		_ = json.Unmarshal(plain, &f)
-	}
-	return f
-}
-
-// done ends a form's request on the page that shows its result.
-func (v *visit) done(route, text string) error {
-	v.setFlash(flash{Text: text})
-	return v.redirect(route)
 }

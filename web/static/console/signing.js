@@ -47,7 +47,11 @@ export async function backendSigner(apiKey) {
  */
 export async function signerFor(form) {
   const apiKey = form.querySelector("[data-api-key]");
-  if (apiKey instanceof HTMLInputElement) return backendSigner(apiKey.value.trim());
+  if (apiKey instanceof HTMLInputElement) {
+    const backend = await backendSigner(apiKey.value.trim());
+    if (backend.publicKey !== apiKey.dataset.apiKey) throw new Error("That is not this application's present API key.");
+    return backend;
+  }
   const { signer } = await unlock();
   if (signer.did !== find("main").dataset.me) {
     throw new Error("This browser now holds a different wallet from the one you signed in with. Sign out, and sign in again.");
