@@ -49,7 +49,7 @@ func (g Groups) bucket(w http.ResponseWriter, r *http.Request) error {
 	zipper := zippers.Get().(*gzip.Writer)
 	defer zippers.Put(zipper)
 	zipper.Reset(w)
-	defer zipper.Close() //nolint:errcheck // a caller who has left cannot be told
+	defer zipper.Close()
 	w.Header().Set("Content-Encoding", "gzip")
 	return httpx.WriteJSON(zipped{w, zipper}, http.StatusOK, bucket)
 }

@@ -91,7 +91,7 @@ func TestBadEnrolmentsAndRemovalsAreRefusedWhole(t *testing.T) {
 }
 
 func TestAnyPrintablePurposeNamesAGroup(t *testing.T) {
-	eachDB(t, func(t *testing.T, f *fixture) {
+	eachDB(t, func(_ *testing.T, f *fixture) {
 		for _, purpose := range []string{"VIP customers", "a.id", "members.json", `"<b>'%_\`, "...", " x ", strings.Repeat("𝒳", MaxPurposeLength)} {
 			f.do(PolicyChange{Purpose: purpose, AutoPublish: new(true)})
 			root := f.do(Enrolment{Purpose: purpose, Leaves: leaves(ann)}).Group.Root

@@ -116,7 +116,7 @@ func TestRemovingALeafRevokesTheInviteItCameBy(t *testing.T) {
 }
 
 func TestAnInviteCanDoNothingButEnrolOneNewLeafInItsGroup(t *testing.T) {
-	eachDB(t, func(t *testing.T, f *fixture) {
+	eachDB(t, func(_ *testing.T, f *fixture) {
 		f.do(Enrolment{Purpose: "staff", Leaves: leaves(ann), Profiles: []*Profile{{Name: "Ann"}}, Publish: true})
 		key := f.invite("narrow", Invitation{Uses: 5})
 		for _, actions := range [][]contract.Action{

@@ -55,7 +55,8 @@ func TestAnErasedProfileIsGoneAndTheLogStillAudits(t *testing.T) {
 }
 
 func TestEqualProfilesHaveUnrelatedHashes(t *testing.T) {
-	if p := (Profile{Name: "Ann"}); p.salt().hash() == p.salt().hash() {
+	p := Profile{Name: "Ann"}
+	if first, second := p.salt(), p.salt(); first.hash() == second.hash() {
 		t.Fatal("a guess at a profile could be checked against the log")
 	}
 }

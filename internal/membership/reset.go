@@ -1,6 +1,7 @@
 package membership
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"math"
@@ -18,19 +19,18 @@ const carriedAtOnce = 10_000
 // invites are carried over, and nobody is signed out. Without an APIKey in setup
 // the backend stays as it is.
 func (s *Service) ResetContract(ctx context.Context, tx *db.Tx, setup Setup, reason string) (contract.ID, error) {
-	old, backend, err := binding(ctx, tx, setup.ClientID)
+	old, err := contractOf(ctx, tx, setup.ClientID)
 	if err != nil {
 		return contract.ID{}, err
 	}
 	if _, err := s.contracts.Lock(ctx, tx, old); err != nil {
 		return contract.ID{}, err
 	}
-	if setup.APIKey != "" {
-		backend = setup.backend()
-	} else if _, backend, err = binding(ctx, tx, setup.ClientID); err != nil { // it may have been rotated while this waited
+	_, backend, err := binding(ctx, tx, setup.ClientID) // under the lock, so that a rotation is not undone
+	if err != nil {
 		return contract.ID{}, err
 	}
-	first, err := s.firstCommit(setup, backend, contract.Post(carriedPath, json.RawMessage(`{}`)))
+	first, err := s.firstCommit(setup, cmp.Or(setup.backend(), backend), contract.Post(carriedPath, json.RawMessage(`{}`)))
 	if err != nil {
 		return contract.ID{}, err
 	}
