@@ -21,10 +21,10 @@ const tick = 10 * time.Millisecond
 func (r *run) cpuTime(pid int) time.Duration {
 	stat := r.readFile(fmt.Sprintf("/proc/%d/stat", pid))
 	fields := strings.Fields(stat[strings.LastIndexByte(stat, ')')+1:])
-	var user, kernel time.Duration
+	var user, kernel int
 	_, err := fmt.Sscan(fields[11]+" "+fields[12], &user, &kernel)
 	r.check(err)
-	return (user + kernel) * tick
+	return time.Duration(user+kernel) * tick
 }
 
 // The kinds of memory in /proc/PID/status.

@@ -103,7 +103,7 @@ func TestLongProfilesMakeSmallerBatches(t *testing.T) {
 }
 
 func TestAnImportThatNeedsSignaturesReportsEveryProposal(t *testing.T) {
-	s := importServer(t, func(call int64, w http.ResponseWriter) error {
+	s := importServer(t, func(call int64, _ http.ResponseWriter) error {
 		return problem.New(http.StatusAccepted, "", "").With("proposal_id", fmt.Sprint("proposal-", call))
 	})
 	file, _ := importFile(muster.MaxBatch+1, "")
