@@ -39,7 +39,7 @@ func (s *shop) webhook(w http.ResponseWriter, r *http.Request) {
 	}
 	id := event.GetObjectValue("id")
 	if err := s.refresh(r.Context(), id); err != nil {
-		log.Printf("subscription %q: %v", id, err)
+		log.Printf("subscription %q: %v", id, err) //nolint:gosec // the id is signed and quoted
 		http.Error(w, "send it again later", http.StatusServiceUnavailable)
 	}
 }
@@ -55,7 +55,7 @@ func (s *shop) refresh(ctx context.Context, id string) error {
 	}
 	if slices.Contains(inGoodStanding, sub.Status) && s.hasPrice(sub) {
 		if report.Leaf, err = muster.ParseLeaf(sub.Metadata[leafKey]); err != nil {
-			log.Printf("subscription %q enrols nobody: its %s: %v", id, leafKey, err)
+			log.Printf("subscription %q enrols nobody: its %s: %v", id, leafKey, err) //nolint:gosec // the id is signed and quoted
 		}
 	}
 	return s.roster.Record(ctx, report)

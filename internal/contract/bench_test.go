@@ -5,26 +5,30 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/muster-idp/muster/internal/db"
 	"github.com/muster-idp/muster/internal/rules"
 	"github.com/muster-idp/muster/internal/testenv"
 )
 
 // freeStanding has no Domain, so that a benchmark times this package alone.
-func freeStanding(b *testing.B) *fixture {
+func freeStanding(b *testing.B, d *db.DB) *fixture {
 	f := &fixture{t: b, clock: testenv.NewClock()}
-	f.Service = newService(testenv.SQLite(b, Schema), f.clock)
+	f.Service = newService(d, f.clock)
 	first := sign(must(NewCommit(Head{}, []Action{seat("alice"), rule(memberRequired), rule(unanimous)})), "alice")
 	f.id = must(f.Begin(b.Context(), first, "acme")).CommitID
 	return f
 }
 
-// fill posts paths shaped like enrolments, 10,000 to a commit.
+func enrolment(n int) rules.Path {
+	return rules.MustPath(fmt.Sprintf("/enrolled/staff/%x", sha256.Sum256(fmt.Append(nil, n))))
+}
+
+// fill posts enrolments, 10,000 to a commit.
 func (f *fixture) fill(from, to int) {
 	for from < to {
 		var actions []Action
 		for ; from < to && len(actions) < 10_000; from++ {
-			path := fmt.Sprintf("/enrolled/staff/%x", sha256.Sum256(fmt.Append(nil, from)))
-			actions = append(actions, Post(rules.MustPath(path), []byte("{}")))
+			actions = append(actions, Post(enrolment(from), []byte("{}")))
 		}
 		must(f.act("alice", actions...))
 	}
@@ -34,7 +38,7 @@ func BenchmarkImport(b *testing.B) {
 	for _, size := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(size, " posts"), func(b *testing.B) {
 			for b.Loop() {
-				freeStanding(b).fill(0, size)
+				freeStanding(b, testenv.SQLite(b, Schema)).fill(0, size)
 			}
 		})
 	}
@@ -43,7 +47,7 @@ func BenchmarkImport(b *testing.B) {
 func BenchmarkOnePost(b *testing.B) {
 	for _, size := range []int{1000, 1_000_000} {
 		b.Run(fmt.Sprint("among ", size), func(b *testing.B) {
-			f := freeStanding(b)
+			f := freeStanding(b, testenv.SQLite(b, Schema))
 			f.fill(0, size)
 			for next := size; b.Loop(); next++ {
 				f.fill(next, next+1)
@@ -52,8 +56,25 @@ func BenchmarkOnePost(b *testing.B) {
 	}
 }
 
+// The database has no statistics yet, which is when its planner is most easily misled.
+func BenchmarkReadAThousandPathsAmongThirtyThousand(b *testing.B) {
+	paths := make([]rules.Path, 1000)
+	for i := range paths {
+		paths[i] = enrolment(i)
+	}
+	for _, d := range []*db.DB{testenv.SQLite(b, Schema), testenv.Open(b, db.Options{URL: testenv.PostgresURL(b)}, Schema)} {
+		b.Run(d.Engine(), func(b *testing.B) {
+			f := freeStanding(b, d)
+			f.fill(0, 30_000)
+			for b.Loop() {
+				must(f.StateAt(b.Context(), d, f.id).Get(b.Context(), paths...))
+			}
+		})
+	}
+}
+
 func BenchmarkAuditAHundredThousand(b *testing.B) {
-	f := freeStanding(b)
+	f := freeStanding(b, testenv.SQLite(b, Schema))
 	f.fill(0, 100_000)
 	log := f.export()
 	for b.Loop() {

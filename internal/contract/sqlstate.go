@@ -21,18 +21,19 @@ type sqlState struct {
 
 func numberOf(id ID) int64 { return int64(binary.BigEndian.Uint64(id[:]) >> 1) }
 
-// readBatches are the sizes of IN list in use. Few sizes mean few prepared statements.
+// readBatches are how many paths one query reads. Few sizes mean few prepared statements.
 var readBatches = []int{1, 8, 64}
 
+// recordQueries are unions of point reads. Given an IN list and no statistics on a
+// contract, PostgreSQL would read all of its rows for every batch.
 var recordQueries = func() map[int]string {
 	queries := map[int]string{}
 	for _, size := range readBatches {
-		marks := make([]string, size)
-		for i := range marks {
-			marks[i] = fmt.Sprintf("$%d", i+3)
+		reads := make([]string, size)
+		for i := range reads {
+			reads[i] = fmt.Sprintf(`SELECT path, changed, below, substr(value, 1, $1) FROM contract_state WHERE contract = $2 AND path = $%d`, i+3)
 		}
-		queries[size] = `SELECT path, changed, below, substr(value, 1, $1) FROM contract_state
-			WHERE contract = $2 AND path IN (` + strings.Join(marks, ",") + `)`
+		queries[size] = strings.Join(reads, " UNION ALL ")
 	}
 	return queries
 }()
@@ -51,8 +52,11 @@ func (s sqlState) records(ctx context.Context, paths []rules.Path, maxBytes int)
 		i, _ := slices.BinarySearch(readBatches, len(batch))
 		size := readBatches[i]
 		args := append(make([]any, 0, size+2), maxBytes+1, s.num)
-		for i := range size {
-			args = append(args, batch[min(i, len(batch)-1)])
+		for _, path := range batch {
+			args = append(args, path)
+		}
+		for range size - len(batch) {
+			args = append(args, "") // no path is empty
 		}
 		err := db.Each(ctx, s.q, recordQueries[size], args, func(row db.Row) error {
 			var path string

@@ -98,7 +98,7 @@ func (s *site) redeem(ctx context.Context, code, verifier string) (idToken strin
 func (s *site) cookieName(kind string) string { return s.oauth.ClientID + "_" + kind }
 
 func (s *site) setCookie(w http.ResponseWriter, kind, value string, expires time.Time) {
-	http.SetCookie(w, &http.Cookie{
+	http.SetCookie(w, &http.Cookie{ //nolint:gosec // Secure unless the site is on plain http, as on localhost
 		Name: s.cookieName(kind), Value: value, Path: "/", Expires: expires,
 		HttpOnly: true, SameSite: http.SameSiteLaxMode, Secure: strings.HasPrefix(s.oauth.RedirectURL, "https:"),
 	})
