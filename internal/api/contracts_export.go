@@ -11,7 +11,7 @@ func (c Contracts) export(w http.ResponseWriter, r *http.Request, v visit) error
 	err := c.Service.Export(r.Context(), v.contract, download)
 	if err != nil && download.begun {
 		// The status has gone, so only a broken connection can tell the reader.
-		httpx.Public(r.Context(), err)
+		_ = httpx.Public(r.Context(), err) // logs the fault
 		panic(http.ErrAbortHandler)
 	}
 	return err
