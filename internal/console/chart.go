@@ -53,13 +53,15 @@ func stepChart(title string, first time.Time, values []count) chart {
 	if last := values[len(values)-1]; last != unknown {
 		c.Figure = last.String()
 	}
+	afterGap := true
 	for i, n := range values {
 		if n == unknown {
+			afterGap = true
 			continue
 		}
 		y := 100 - c.height(n)
-		if i == 0 || values[i-1] == unknown {
-			c.Line += fmt.Sprintf("M%d %.1f", 10*i, y)
+		if afterGap {
+			c.Line, afterGap = c.Line+fmt.Sprintf("M%d %.1f", 10*i, y), false
 		}
 		c.Line += fmt.Sprintf("V%.1fh10", y)
 		c.Area += fmt.Sprintf("M%d 100V%.1fh10V100z", 10*i, y)

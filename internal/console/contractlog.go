@@ -83,7 +83,7 @@ func (v *visit) download(name, contentType string, write func(io.Writer) error) 
 	h.Set("Content-Disposition", mime.FormatMediaType("attachment", map[string]string{"filename": name}))
 	h.Set("Cache-Control", "no-store")
 	if err := write(v.w); err != nil {
-		httpx.Public(v.ctx, err) // which logs a fault
+		_ = httpx.Public(v.ctx, err) // which logs a fault
 		panic(http.ErrAbortHandler)
 	}
 	return nil

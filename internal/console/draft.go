@@ -61,7 +61,7 @@ func (v *visit) offer(d draft) error {
 		to = clientRoute(v.client.ID)
 	}
 	return v.json(map[string]any{
-		"title": d.title, "warning": joinSentences(d.warning, reader.warning(c)), "lines": lines,
+		"title": d.title, "warning": joinSentences(reader.warning(c), d.warning), "lines": lines,
 		"commit": string(c.Bytes()), "commit_id": c.ID(), "send_to": to + "/commits",
 	})
 }

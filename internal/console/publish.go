@@ -8,7 +8,7 @@ import (
 	"github.com/muster-idp/muster/internal/problem"
 )
 
-// shownOfEach is how many of those who come, and of those who go, the publish page names.
+// shownOfEach is how many of those who come, and of those who go, a page names.
 const shownOfEach = 20
 
 // A side is those who come, or those who go.

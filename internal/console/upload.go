@@ -78,9 +78,14 @@ func (v *visit) checkUpload() error {
 	if err != nil {
 		return err
 	}
+	// Only the first few are shown, so only they need a name.
+	named, err := v.Groups.Lookup(v.ctx, v.group, plan.Remove[:min(len(plan.Remove), shownOfEach)])
+	if err != nil {
+		return err
+	}
 	removed := make([]uploadRow, len(plan.Remove))
 	for i, leaf := range plan.Remove {
-		removed[i].Leaf = leaf
+		removed[i] = uploadRow{leaf, named[leaf].Profile}
 	}
 	return v.json(map[string]any{
 		"add": uploadRows(plan.Add), "update": uploadRows(plan.Update), "remove": removed,

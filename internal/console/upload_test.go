@@ -38,7 +38,8 @@ func TestADryRunChangesNothingAndReplaceRemovesWhoIsMissing(t *testing.T) {
 	alice.upload(staff+"/upload", file)
 	alice.upload(staff+"/upload", leaf(3))
 	alice.see(staff, "Alice", "Bob", "3 members")
-	alice.upload(staff+"/upload?replace=on", "leaf_commitment,name\n"+leaf(2)+",Robert\n")
+	plan := alice.upload(staff+"/upload?replace=on", "leaf_commitment,name\n"+leaf(2)+",Robert\n")
+	alice.want(plan, http.StatusOK, "Alice") // who is removed
 	alice.see(staff, "Robert", "1 member")
 }
 
