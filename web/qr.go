@@ -39,6 +39,7 @@ func (s *Site) serveQR(w http.ResponseWriter, r *http.Request) {
 	}
 	w.Header().Set("Content-Type", contentTypes[".svg"])
 	w.Header().Set("Cache-Control", "no-store")
+	//nolint:gosec // only coordinates reach the picture
 	_, _ = fmt.Fprintf(w, `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 %[1]d %[1]d" shape-rendering="crispEdges">`+
 		`<path fill="#fff" d="M0 0h%[1]dv%[1]dH0z"/><path d="%s"/></svg>`, len(rows), dark.String())
 }

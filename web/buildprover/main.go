@@ -29,6 +29,7 @@ func main() {
 	}
 }
 
+//nolint:gosec // the files are public, and the server may run as another user
 func build(ctx context.Context, folder string) error {
 	work, err := os.MkdirTemp("", "prover")
 	if err != nil {
@@ -60,7 +61,7 @@ func build(ctx context.Context, folder string) error {
 }
 
 func goTool(ctx context.Context, args ...string) (string, error) {
-	cmd := exec.CommandContext(ctx, "go", args...)
+	cmd := exec.CommandContext(ctx, "go", args...) //nolint:gosec // the arguments are this file's own
 	cmd.Env = append(os.Environ(), "GOOS=js", "GOARCH=wasm", "CGO_ENABLED=0")
 	cmd.Stderr = os.Stderr
 	out, err := cmd.Output()
