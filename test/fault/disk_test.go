@@ -41,6 +41,7 @@ func sizeLimit(_ *testing.T, in *idptest.Install) func() bool {
 func smallTmpfs(t *testing.T, in *idptest.Install) func() bool {
 	must(t, os.Mkdir(in.DataDir(), 0o700))
 	cmd := exec.Command("unshare", "-Urm", "sh", "-c", `mount -t tmpfs -o size=4m tmpfs "$0" && echo mounted && exec sleep 600`, in.DataDir())
+	cmd.Dir = t.TempDir() // for --wd; without it, nsenter runs commands in /
 	keeper := testenv.Start(t, cmd)
 	must(t, keeper.Await(func() error {
 		if !strings.Contains(keeper.Output(), "mounted") {
@@ -48,7 +49,7 @@ func smallTmpfs(t *testing.T, in *idptest.Install) func() bool {
 		}
 		return nil
 	}))
-	enter := []string{"nsenter", "--user", "--mount", "--preserve-credentials", "--target", strconv.Itoa(cmd.Process.Pid)}
+	enter := []string{"nsenter", "--user", "--mount", "--wd", "--preserve-credentials", "--target", strconv.Itoa(cmd.Process.Pid)}
 	in.Wrapper = enter
 	return func() bool {
 		if out, err := exec.Command(enter[0], append(enter[1:], "mount", "-o", "remount,size=64m", in.DataDir())...).CombinedOutput(); err != nil {
