@@ -38,20 +38,12 @@ func (c Contracts) Mount(r *mux.Router) {
 	r.Handle(proposal+"/signatures", c.route(contract.RoleNone, c.sign)).Methods(http.MethodPost)
 }
 
-func readCommit(w http.ResponseWriter, r *http.Request) (*contract.Commit, error) {
-	body, err := httpx.ReadBody(w, r, contract.MaxCommitBytes)
-	if err != nil {
-		return nil, err
-	}
-	return contract.ParseCommit(body)
-}
-
 func (c Contracts) create(w http.ResponseWriter, r *http.Request) error {
 	backend, err := c.Auth.Backend(r)
 	if err != nil {
 		return err
 	}
-	first, err := readCommit(w, r)
+	first, err := readCommit(w, r, true)
 	if err != nil {
 		return err
 	}
@@ -63,7 +55,7 @@ func (c Contracts) create(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (c Contracts) commit(w http.ResponseWriter, r *http.Request, v visit) error {
-	commit, err := readCommit(w, r)
+	commit, err := readCommit(w, r, v.backend != nil)
 	if err != nil {
 		return err
 	}

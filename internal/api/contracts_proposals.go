@@ -26,7 +26,7 @@ func (v visit) writeOutcome(w http.ResponseWriter, outcome contract.Outcome) err
 }
 
 func (c Contracts) propose(w http.ResponseWriter, r *http.Request, v visit) error {
-	commit, err := readCommit(w, r)
+	commit, err := readCommit(w, r, v.backend != nil)
 	if err != nil {
 		return err
 	}
