@@ -63,21 +63,12 @@ func stewardName(name string) string {
 	return strings.ReplaceAll(name, "/", "-")
 }
 
-// parseStewardKey reads a wallet's identifier, or a public key in hex.
 func parseStewardKey(text string) (rules.Key, error) {
-	if !strings.HasPrefix(text, "did:") {
-		key, err := rules.ParseKey(text)
-		if err != nil {
-			return key, problem.Invalid("invalid_key", "that is neither an identifier, which begins did:key:, nor a public key: %v", err)
-		}
-		return key, nil
-	}
-	d, err := operator.ParseDID(text)
+	key, err := membership.ParseSteward(text)
 	if err != nil {
-		return rules.Key{}, err
+		return key, problem.Invalid("invalid_key", "that is neither a wallet's identifier nor a public key: %v", err)
 	}
-	key, _ := d.Ed25519()
-	return rules.Key(key), nil
+	return key, nil
 }
 
 func postKey(path rules.Path, key rules.Key) contract.Action {
