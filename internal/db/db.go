@@ -13,7 +13,6 @@ import (
 	"context"
 	"database/sql"
 	"errors"
-	"strings"
 	"time"
 
 	"github.com/pressly/goose/v3"
@@ -96,24 +95,17 @@ func (d *DB) Close() error {
 // Exec runs one statement as its own transaction. Inside Write, use the Tx
 // instead: SQLite has one writer, which Write is holding.
 func (d *DB) Exec(ctx context.Context, query string, args ...any) (int64, error) {
-	return d.writing(d.writers).exec(ctx, query, args)
+	return session{d.writers, writeTimeout}.exec(ctx, query, args)
 }
 
-// Query implements Querier.
+// Query implements Querier. It only reads, as does QueryRow: a statement that writes and returns rows needs Write.
 func (d *DB) Query(ctx context.Context, query string, args ...any) (*sql.Rows, error) {
-	return d.sessionFor(query).query(ctx, query, args)
+	return d.reading(d.readers).query(ctx, query, args)
 }
 
 // QueryRow implements Querier.
 func (d *DB) QueryRow(ctx context.Context, query string, args ...any) Row {
-	return rowFunc(func(dest ...any) error { return d.sessionFor(query).scan(ctx, query, args, dest) })
-}
-
-func (d *DB) sessionFor(query string) session {
-	if strings.Contains(query, "RETURNING") {
-		return d.writing(d.writers)
-	}
-	return d.reading(d.readers)
+	return rowFunc(func(dest ...any) error { return d.reading(d.readers).scan(ctx, query, args, dest) })
 }
 
 func (d *DB) reading(on runner) session {
@@ -122,8 +114,6 @@ func (d *DB) reading(on runner) session {
 	}
 	return session{on: on}
 }
-
-func (d *DB) writing(on runner) session { return session{on, writeTimeout} }
 
 // Each calls fn for every row of a query. fn must not run statements of its own.
 func Each(ctx context.Context, q Querier, query string, args []any, fn func(Row) error) error {

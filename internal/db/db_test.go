@@ -65,7 +65,9 @@ func TestStatements(t *testing.T) {
 		}
 		var n int64
 		var data []byte
-		must(t, d.QueryRow(ctx, `UPDATE items SET n = n + 1 WHERE name = $1 RETURNING n, data`, "a").Scan(&n, &data))
+		must(t, d.Write(ctx, func(tx *db.Tx) error {
+			return tx.QueryRow(ctx, `UPDATE items SET n = n + 1 WHERE name = $1 RETURNING n, data`, "a").Scan(&n, &data)
+		}))
 		if n != 1<<60+1 || string(data) != "\x00\xff" {
 			t.Errorf("read back %d, %x", n, data)
 		}

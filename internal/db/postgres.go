@@ -37,7 +37,7 @@ func openPostgres(ctx context.Context, url string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	pool := stdlib.OpenDB(*config)
+	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(awaitDisk))
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	pool.SetConnMaxLifetime(30 * time.Minute) // so that a changed address is found
@@ -52,6 +52,13 @@ func openPostgres(ctx context.Context, url string) (*DB, error) {
 		return nil, errors.Join(fmt.Errorf("connecting to database_url: %w", err), d.Close())
 	}
 	return d, nil
+}
+
+// awaitDisk overrides synchronous_commit = off, under which a crash would undo
+// removals that were acknowledged. Every other value waits for the disk, and is kept.
+func awaitDisk(ctx context.Context, conn *pgx.Conn) error {
+	_, err := conn.Exec(ctx, `SELECT set_config('synchronous_commit', 'on', false) WHERE current_setting('synchronous_commit') = 'off'`)
+	return err
 }
 
 // parsePostgres drops the parser's own error, which quotes the URL and can miss
