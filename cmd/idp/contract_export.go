@@ -14,6 +14,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/muster-idp/muster/internal/atomicfile"
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/textfile"
 )
@@ -33,7 +34,7 @@ func newContractExportCommand() *cobra.Command {
 		if err := checkExportTarget(file); err != nil {
 			return err
 		}
-		if err := replaceFile(file, download); err != nil {
+		if err := atomicfile.Replace(file, download); err != nil {
 			return err
 		}
 		return output(cmd, map[string]any{"contract_id": s.ID, "file": file}, "Wrote the log of contract %s to %s.", s.ID, file)

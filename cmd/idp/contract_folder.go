@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/muster-idp/muster/internal/atomicfile"
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/textfile"
 )
@@ -96,18 +97,5 @@ func writeFolderFile(path string, v any) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o700); err != nil {
 		return err
 	}
-	return replaceFile(path, func(w io.Writer) error { return writeJSON(w, v) })
-}
-
-// replaceFile gives write a private file, which takes the place of path only once it is whole.
-func replaceFile(path string, write func(io.Writer) error) error {
-	f, err := os.CreateTemp(filepath.Dir(path), ".partial-")
-	if err != nil {
-		return fmt.Errorf("writing %s: %w", path, errors.Unwrap(err))
-	}
-	defer os.Remove(f.Name())
-	if err := errors.Join(write(f), f.Sync(), f.Close()); err != nil {
-		return err
-	}
-	return os.Rename(f.Name(), path)
+	return atomicfile.Replace(path, func(w io.Writer) error { return writeJSON(w, v) })
 }

@@ -7,10 +7,13 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"io"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"strings"
+
+	"github.com/muster-idp/muster/internal/atomicfile"
 )
 
 // ErrNotes reports that a wallet's notes cannot be read or written. They are
@@ -113,15 +116,11 @@ func (n note) store(plain []byte) error {
 	if err := os.MkdirAll(n.w.NotesDir, 0o700); err != nil {
 		return err
 	}
-	f, err := os.CreateTemp(n.w.NotesDir, "new-")
-	if err != nil {
-		return err
-	}
 	sealed := aead.Seal([]byte{noteVersion}, nil, plain, []byte(n.name)) //nolint:gosec // this cipher draws its own nonce
-	if err := fill(f, sealed); err != nil {
+	return atomicfile.Replace(n.path(), func(w io.Writer) error {
+		_, err := w.Write(sealed)
 		return err
-	}
-	return os.Rename(f.Name(), n.path())
+	})
 }
 
 func (n note) cipher() (cipher.AEAD, error) {
