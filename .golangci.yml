@@ -31,23 +31,31 @@ linters:
     nolintlint:
       require-explanation: true
       require-specific: true
-    # Imports point down this list, never up: each rule names the layers above its own.
+    # Imports point down the table in docs/architecture.md, never up. An upper row's rule
+    # names what is above it, and a lower row's names all that it may import.
     depguard:
       rules:
         server:
           files: ["**/internal/server/*.go", "!$test"]
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
+        config:
+          files: ["**/config/*.go", "!$test"]
+          deny:
+            - {pkg: github.com/muster-idp/muster/internal/demo$}
+            - {pkg: github.com/muster-idp/muster/internal/server$}
         routes:
           files: ["**/internal/api/*.go", "**/internal/console/*.go", "!$test"]
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
             - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/config$}
         protocol:
           files: ["**/internal/oidc/*.go", "**/internal/operator/*.go", "!$test"]
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
             - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/config$}
             - {pkg: github.com/muster-idp/muster/internal/api$}
             - {pkg: github.com/muster-idp/muster/internal/console$}
         membership:
@@ -55,6 +63,7 @@ linters:
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
             - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/config$}
             - {pkg: github.com/muster-idp/muster/internal/api$}
             - {pkg: github.com/muster-idp/muster/internal/console$}
             - {pkg: github.com/muster-idp/muster/internal/oidc$}
@@ -64,16 +73,18 @@ linters:
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
             - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/config$}
             - {pkg: github.com/muster-idp/muster/internal/api$}
             - {pkg: github.com/muster-idp/muster/internal/console$}
             - {pkg: github.com/muster-idp/muster/internal/oidc$}
             - {pkg: github.com/muster-idp/muster/internal/operator$}
             - {pkg: github.com/muster-idp/muster/internal/membership$}
         services:
-          files: ["**/internal/client/*.go", "**/internal/wallet/*.go", "**/internal/zkkeys/*.go", "**/internal/backup/*.go", "**/internal/ratelimit/*.go", "**/internal/metrics/*.go", "**/internal/memberfile/*.go", "!$test"]
+          files: ["**/internal/client/*.go", "**/internal/wallet/*.go", "**/internal/memberfile/*.go", "**/internal/zkkeys/*.go", "**/internal/backup/*.go", "**/internal/ratelimit/*.go", "**/internal/metrics/*.go", "!$test"]
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
             - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/config$}
             - {pkg: github.com/muster-idp/muster/internal/api$}
             - {pkg: github.com/muster-idp/muster/internal/console$}
             - {pkg: github.com/muster-idp/muster/internal/oidc$}
@@ -85,6 +96,7 @@ linters:
           deny:
             - {pkg: github.com/muster-idp/muster/internal/demo$}
             - {pkg: github.com/muster-idp/muster/internal/server$}
+            - {pkg: github.com/muster-idp/muster/config$}
             - {pkg: github.com/muster-idp/muster/internal/api$}
             - {pkg: github.com/muster-idp/muster/internal/console$}
             - {pkg: github.com/muster-idp/muster/internal/oidc$}
@@ -93,32 +105,72 @@ linters:
             - {pkg: github.com/muster-idp/muster/internal/contract$}
             - {pkg: github.com/muster-idp/muster/internal/client$}
             - {pkg: github.com/muster-idp/muster/internal/wallet$}
+            - {pkg: github.com/muster-idp/muster/internal/memberfile$}
             - {pkg: github.com/muster-idp/muster/internal/zkkeys$}
             - {pkg: github.com/muster-idp/muster/internal/backup$}
             - {pkg: github.com/muster-idp/muster/internal/ratelimit$}
             - {pkg: github.com/muster-idp/muster/internal/metrics$}
-            - {pkg: github.com/muster-idp/muster/internal/memberfile$}
         storage:
           files: ["**/internal/db/*.go", "**/internal/cache/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/muster-idp/muster/internal/db$
+            - github.com/muster-idp/muster/internal/cache$
+            - github.com/muster-idp/muster/web$
+            - github.com/muster-idp/muster$
+            - github.com/muster-idp/muster/internal/httpx$
+            - github.com/muster-idp/muster/internal/textfile$
+            - github.com/muster-idp/muster/internal/atomicfile$
+            - github.com/muster-idp/muster/internal/issuerurl$
+            - github.com/muster-idp/muster/internal/rules$
+            - github.com/muster-idp/muster/internal/zk$
+            - github.com/muster-idp/muster/internal/merkle$
+            - github.com/muster-idp/muster/internal/commitment$
+            - github.com/muster-idp/muster/internal/poseidon$
+            - github.com/muster-idp/muster/internal/did$
+            - github.com/muster-idp/muster/internal/field$
+            - github.com/muster-idp/muster/internal/problem$
           deny:
-            - {pkg: github.com/muster-idp/muster/internal/demo$}
-            - {pkg: github.com/muster-idp/muster/internal/server$}
-            - {pkg: github.com/muster-idp/muster/internal/api$}
-            - {pkg: github.com/muster-idp/muster/internal/console$}
-            - {pkg: github.com/muster-idp/muster/internal/oidc$}
-            - {pkg: github.com/muster-idp/muster/internal/operator$}
-            - {pkg: github.com/muster-idp/muster/internal/membership$}
-            - {pkg: github.com/muster-idp/muster/internal/contract$}
-            - {pkg: github.com/muster-idp/muster/internal/client$}
-            - {pkg: github.com/muster-idp/muster/internal/wallet$}
-            - {pkg: github.com/muster-idp/muster/internal/zkkeys$}
-            - {pkg: github.com/muster-idp/muster/internal/backup$}
-            - {pkg: github.com/muster-idp/muster/internal/ratelimit$}
-            - {pkg: github.com/muster-idp/muster/internal/metrics$}
-            - {pkg: github.com/muster-idp/muster/internal/memberfile$}
-            - {pkg: github.com/muster-idp/muster/internal/keyring$}
-            - {pkg: github.com/muster-idp/muster/internal/oplog$}
-        # Pure code does no I/O, and the prover compiles it to WebAssembly.
+            - {pkg: github.com/muster-idp/muster}
+        pages-and-client:
+          files: ["**/web/*.go", "${config-path}/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/muster-idp/muster/web$
+            - github.com/muster-idp/muster$
+            - github.com/muster-idp/muster/internal/httpx$
+            - github.com/muster-idp/muster/internal/textfile$
+            - github.com/muster-idp/muster/internal/atomicfile$
+            - github.com/muster-idp/muster/internal/issuerurl$
+            - github.com/muster-idp/muster/internal/rules$
+            - github.com/muster-idp/muster/internal/zk$
+            - github.com/muster-idp/muster/internal/merkle$
+            - github.com/muster-idp/muster/internal/commitment$
+            - github.com/muster-idp/muster/internal/poseidon$
+            - github.com/muster-idp/muster/internal/did$
+            - github.com/muster-idp/muster/internal/field$
+            - github.com/muster-idp/muster/internal/problem$
+          deny:
+            - {pkg: github.com/muster-idp/muster}
+        foundations:
+          files: ["**/internal/httpx/*.go", "**/internal/textfile/*.go", "**/internal/atomicfile/*.go", "**/internal/issuerurl/*.go", "!$test"]
+          list-mode: lax
+          allow:
+            - github.com/muster-idp/muster/internal/httpx$
+            - github.com/muster-idp/muster/internal/textfile$
+            - github.com/muster-idp/muster/internal/atomicfile$
+            - github.com/muster-idp/muster/internal/issuerurl$
+            - github.com/muster-idp/muster/internal/rules$
+            - github.com/muster-idp/muster/internal/zk$
+            - github.com/muster-idp/muster/internal/merkle$
+            - github.com/muster-idp/muster/internal/commitment$
+            - github.com/muster-idp/muster/internal/poseidon$
+            - github.com/muster-idp/muster/internal/did$
+            - github.com/muster-idp/muster/internal/field$
+            - github.com/muster-idp/muster/internal/problem$
+          deny:
+            - {pkg: github.com/muster-idp/muster}
+        # Pure code has no I/O and no clock, and the prover compiles it to WebAssembly.
         pure:
           files: ["**/internal/rules/*.go", "**/internal/zk/*.go", "**/internal/merkle/*.go", "**/internal/commitment/*.go", "**/internal/poseidon/*.go", "**/internal/did/*.go", "**/internal/field/*.go", "**/internal/problem/*.go", "!$test"]
           list-mode: lax
@@ -134,24 +186,16 @@ linters:
           deny:
             - {pkg: github.com/muster-idp/muster}
             - {pkg: os}
+            - {pkg: time}
+            - {pkg: net$}
             - {pkg: database/sql}
-        foundations:
-          files: ["**/web/*.go", "**/config/*.go", "**/internal/httpx/*.go", "**/internal/textfile/*.go", "!$test"]
-          list-mode: lax
-          allow:
-            - github.com/muster-idp/muster/internal/field$
-            - github.com/muster-idp/muster/internal/problem$
-            - github.com/muster-idp/muster/internal/httpx$
-            - github.com/muster-idp/muster/internal/textfile$
-            - github.com/muster-idp/muster/internal/did$
-          deny:
-            - {pkg: github.com/muster-idp/muster/internal}
         test-support:
           files: ["$all", "!$test", "!**/internal/testenv/**", "!**/internal/*test/**", "!**/test/**", "!**/bench/**"]
           deny:
             - {pkg: github.com/muster-idp/muster/internal/testenv}
             - {pkg: github.com/muster-idp/muster/internal/servertest}
             - {pkg: github.com/muster-idp/muster/internal/browsertest}
+            - {pkg: github.com/muster-idp/muster/internal/idptest}
   exclusions:
     presets: [std-error-handling]
     rules:

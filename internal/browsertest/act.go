@@ -72,17 +72,6 @@ func (p *Person) Enter() {
 	run(p, chromedp.KeyEvent(kb.Enter))
 }
 
-// Select chooses the option of a select element that has this value.
-func (p *Person) Select(selector, value string) {
-	p.t.Helper()
-	p.Until(`(selector, value) => {
-		const [e] = (`+shown+`)(selector);
-		if (!e || document.readyState !== "complete") return false;
-		e.value = value;
-		return e.value === value && e.dispatchEvent(new Event("change", { bubbles: true }));
-	}`, selector, value)
-}
-
 // Upload gives a file to a file input.
 func (p *Person) Upload(selector, file string) {
 	p.t.Helper()

@@ -216,9 +216,6 @@ func parseExpiry(raw []byte) (time.Time, error) {
 // ID returns the SHA-256 of the signed bytes. Adding a signature does not change it.
 func (c *Commit) ID() ID { return c.id }
 
-// SignedBytes returns what a signer signs. Do not change it.
-func (c *Commit) SignedBytes() []byte { return c.signed }
-
 // Bytes returns the commit's canonical JSON, with its signatures.
 func (c *Commit) Bytes() []byte {
 	b := make([]byte, 0, c.size(len(c.signatures)))

@@ -34,8 +34,8 @@ func TestVectorsAreReproduced(t *testing.T) {
 		put("/members.json", []rules.Key{parsed.Signatures()[0].Signer}), put("/data/note.md", "Grüße <&>"),
 	}))
 	for _, c := range []*Commit{parsed, made, must(ParseCommit(parsed.Bytes()))} {
-		if string(c.SignedBytes()) != v.Commit.SignedBytes || c.ID() != v.Commit.ID {
-			t.Errorf("got %s with id %s", c.SignedBytes(), c.ID())
+		if string(c.signed) != v.Commit.SignedBytes || c.ID() != v.Commit.ID {
+			t.Errorf("got %s with id %s", c.signed, c.ID())
 		}
 	}
 	if got := KeyOf(BackendKey(v.Backend.APIKey)); got != v.Backend.Public {
@@ -124,7 +124,7 @@ func TestSpellingDoesNotChangeACommit(t *testing.T) {
 	a := must(ParseCommit([]byte(withValue(`{"b":1.0,"a":"\u00e9","c":-0,"d":12e2,"e":0.1}`))))
 	b := must(ParseCommit([]byte(` { "body":[{"value":{"a":"é","b":1,"c":0,"d":1200,"e":1e-1},"path":"\/a","method":"post"}], "head":{"signatures":[]} } `)))
 	if a.ID() != b.ID() {
-		t.Errorf("%s differs from %s", a.SignedBytes(), b.SignedBytes())
+		t.Errorf("%s differs from %s", a.signed, b.signed)
 	}
 }
 
@@ -182,8 +182,8 @@ func FuzzParseCommit(f *testing.F) {
 		}
 		must(0, json.Unmarshal(raw, &parts))
 		delete(parts.Head, "signatures")
-		if want := commitPrefix + string(must(jcs.Transform(must(json.Marshal(parts))))); string(c.SignedBytes()) != want {
-			t.Fatalf("signed bytes %q, want %q", c.SignedBytes(), want)
+		if want := commitPrefix + string(must(jcs.Transform(must(json.Marshal(parts))))); string(c.signed) != want {
+			t.Fatalf("signed bytes %q, want %q", c.signed, want)
 		}
 		again, err := ParseCommit(c.Bytes())
 		if err != nil || again.ID() != c.ID() || !bytes.Equal(again.Bytes(), c.Bytes()) {
