@@ -3,6 +3,7 @@ package oidc
 import (
 	"context"
 	"crypto/rand"
+	"encoding/json"
 	"errors"
 	"net/http"
 	"strings"
@@ -16,6 +17,10 @@ import (
 // AttemptLifetime is how long a person has to answer a login.
 const AttemptLifetime = 10 * time.Minute
 
+// MinAttemptKiB is the least that one address may store in a minute by beginning
+// sign-ins. An ordinary one takes 1 KiB.
+const MinAttemptKiB = 3000
+
 const (
 	// maxAttemptCookies keeps an application that redirects in a loop from filling the browser's headers.
 	maxAttemptCookies = 16
@@ -24,6 +29,9 @@ const (
 	attemptCookiePrefix   = "login_"
 
 	matchCodeLength = 6
+
+	// attemptOverhead is what an attempt takes in the cache besides its request, in bytes.
+	attemptOverhead = 300
 )
 
 var errLoginExpired = problem.NotFound("login_expired", "this sign-in has expired or is already finished; start again from the application")
@@ -40,6 +48,20 @@ type attempt struct {
 
 	Approved *signIn `json:"approved,omitempty"`
 	Roots    string  `json:"roots,omitempty"` // see session.Roots
+}
+
+// allowAttempt charges an address for each KiB that an attempt would take in the
+// cache, where one stranger could otherwise crowd out everyone's sign-ins. It
+// answers the request itself if it returns false.
+func (p *Provider) allowAttempt(w http.ResponseWriter, r *http.Request, a *attempt) bool {
+	stored, err := json.Marshal(a)
+	for left := len(stored) + attemptOverhead; left > 0 && err == nil; left -= 1 << 10 {
+		err = p.Limiter.Allow(r, "attempts", max(p.AttemptKiB, MinAttemptKiB))
+	}
+	if err != nil {
+		p.Limiter.Refuse(w, r, err)
+	}
+	return err == nil
 }
 
 func (p *Provider) beginAttempt(ctx context.Context, a *attempt) (id string, err error) {

@@ -43,7 +43,11 @@ func (p *Provider) admit(w http.ResponseWriter, r *http.Request, c *client.Clien
 	case slices.Contains(req.prompt, oidc.PromptNone):
 		return problem.Invalid("login_required", "this browser has no session that meets the request")
 	}
-	id, err := p.beginAttempt(r.Context(), &attempt{Request: req, MatchCode: readableCode(matchCodeLength)})
+	a := &attempt{Request: req, MatchCode: readableCode(matchCodeLength)}
+	if !p.allowAttempt(w, r, a) {
+		return nil
+	}
+	id, err := p.beginAttempt(r.Context(), a)
 	if err != nil {
 		return err
 	}

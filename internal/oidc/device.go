@@ -39,6 +39,9 @@ func (p *Provider) beginDevice(w http.ResponseWriter, r *http.Request, c *client
 		return err
 	}
 	a := &attempt{Request: request{Client: c.ID, Scopes: scopes, Group: group}, Device: true}
+	if !p.allowAttempt(w, r, a) {
+		return nil
+	}
 	id, err := p.beginWithUserCode(ctx, a)
 	if err != nil {
 		return err

@@ -56,6 +56,9 @@ type Options struct {
 	Site      *web.Site
 	Limiter   *ratelimit.Limiter
 	Now       func() time.Time
+
+	// AttemptKiB raises an address's budget above MinAttemptKiB.
+	AttemptKiB int
 }
 
 // Provider serves the protocol. Any number of them may share a database and a cache.
@@ -96,9 +99,9 @@ func New(ctx context.Context, o Options) (*Provider, error) {
 	return p, p.keys.maintain(ctx)
 }
 
-// CacheBudgets gives the long-lived kinds of record room for some 200,000 people each, when they are kept in memory.
+// CacheBudgets gives the kinds of record that pile up room for some 200,000 people each, when they are kept in memory.
 func CacheBudgets() map[string]int {
-	return map[string]int{"access": 128 << 20, "session": 128 << 20}
+	return map[string]int{"attempt": 128 << 20, "access": 128 << 20, "session": 128 << 20}
 }
 
 // userCodeTries is how many user codes one address may try in a minute. Of 20^8

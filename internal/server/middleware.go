@@ -37,6 +37,9 @@ var (
 // backendFactor is how many times the general budget an address has on backendRoutes.
 const backendFactor = 10
 
+// attemptShare gives an address 1 KiB of login attempts for every so many requests of its general budget.
+const attemptShare = 5
+
 func among(routes []string, r *http.Request) bool {
 	return slices.ContainsFunc(routes, func(prefix string) bool { return strings.HasPrefix(r.URL.Path, prefix) })
 }
