@@ -88,8 +88,9 @@ func (s *session) meets(c *client.Client, req request, now int64) bool {
 		return prompt == oidc.PromptLogin || prompt == oidc.PromptConsent || prompt == oidc.PromptSelectAccount
 	}
 	unseen := func(claim string) bool { return !slices.Contains(s.Shown, claim) }
-	// Any application on the device can claim a private scheme and pass for a public client (RFC 8252, section 8.6).
-	impostorPossible := c.Public() && !strings.HasPrefix(req.RedirectURI, "https:") && !strings.HasPrefix(req.RedirectURI, "http:")
+	// Any program on the device can claim a private scheme or listen on loopback,
+	// and so pass for a public client (RFC 8252, section 8.6).
+	impostorPossible := c.Public() && !strings.HasPrefix(req.RedirectURI, "https:")
 	switch {
 	case slices.ContainsFunc(req.prompt, asksAgain), impostorPossible,
 		req.maxAge != nil && uint(max(0, now-s.AuthTime)) >= *req.maxAge,

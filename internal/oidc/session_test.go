@@ -92,13 +92,17 @@ func TestSomeoneWhoProvedNoGroupIsAskedAgainOnceTheGroupsChange(t *testing.T) {
 	}
 }
 
-func TestAPublicClientWithAPrivateSchemeIsNeverAnsweredSilently(t *testing.T) {
-	const uri = "com.example.app:/cb"
-	w := newWorld(t, acme(public), acme(func(c *config.Client) { c.RedirectURIs = []string{uri} }))
-	asked := []string{"redirect_uri", uri, "code_challenge", oauth2.S256ChallengeFromVerifier("v"), "code_challenge_method", "S256"}
+func TestAPublicClientIsAnsweredSilentlyOnlyAtAnHTTPSAddress(t *testing.T) {
+	silent := map[string]bool{"com.example.app:/cb": false, "http://127.0.0.1/cb": false, "http://127.0.0.1:49152/cb": false, "https://app.example/cb": true}
+	w := newWorld(t, acme(public), acme(func(c *config.Client) {
+		c.RedirectURIs = []string{"com.example.app:/cb", "http://127.0.0.1/cb", "https://app.example/cb"}
+	}))
+	pkce := []string{"code_challenge", oauth2.S256ChallengeFromVerifier("v"), "code_challenge_method", "S256", "redirect_uri"}
 	b := w.NewBrowser()
-	w.login(b, w.alice, asked...)
-	if got := b.Authorize("acme", params(asked...)); !w.asksForLogin(got) {
-		t.Errorf("answered with %q", got.Location())
+	w.login(b, w.alice, append(pkce, "https://app.example/cb")...)
+	for uri, want := range silent {
+		if got := b.Authorize("acme", params(append(pkce, uri)...)); w.asksForLogin(got) == want || (got.Returned("code") != "") != want {
+			t.Errorf("%s: answered with %q", uri, got.Location())
+		}
 	}
 }
