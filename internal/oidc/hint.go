@@ -6,6 +6,7 @@ import (
 	"net/url"
 
 	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
@@ -16,11 +17,19 @@ import (
 // It proves nothing about who is asking now.
 type hint struct{ Client, Subject, Session string }
 
+var errForeignHint = problem.Invalid("invalid_request", "id_token_hint is not an ID token from this server")
+
 // readHint returns the zero hint if there is none. Unless clientID is empty, the token must be that client's.
 func (p *Provider) readHint(ctx context.Context, all url.Values, clientID string) (hint, error) {
 	form, err := pick(all, "id_token_hint")
 	if err != nil || len(form) == 0 {
 		return hint{}, err
+	}
+	// The library panics on a payload of null, before it has checked the signature.
+	var payload map[string]any
+	token, err := jwt.ParseSigned(form.Get("id_token_hint"), signingAlgorithms)
+	if err != nil || token.UnsafeClaimsWithoutVerification(&payload) != nil || payload == nil {
+		return hint{}, errForeignHint
 	}
 	keys, err := p.keys.load(ctx, p.DB)
 	if err != nil {
@@ -34,7 +43,7 @@ func (p *Provider) readHint(ctx context.Context, all url.Values, clientID string
 		op.WithSupportedIDTokenHintSigningAlgorithms(string(jose.RS256), string(jose.ES256)))
 	claims, err := op.VerifyIDTokenHint[*oidc.IDTokenClaims](ctx, form.Get("id_token_hint"), verifier)
 	if _, expired := errors.AsType[op.IDTokenHintExpiredError](err); err != nil && !expired {
-		return hint{}, problem.Invalid("invalid_request", "id_token_hint is not an ID token from this server")
+		return hint{}, errForeignHint
 	}
 	// A logout token is signed by the same keys, and has no azp.
 	if claims.AuthorizedParty == "" || clientID != "" && claims.AuthorizedParty != clientID {

@@ -102,3 +102,14 @@ func TestLogoutRedirectsOnlyToARegisteredAddress(t *testing.T) {
 		t.Error("a refused logout ended the session")
 	}
 }
+
+func TestAHintThatIsNoTokenIsRefused(t *testing.T) {
+	w := newWorld(t)
+	const rs256 = "eyJhbGciOiJSUzI1NiJ9"
+	for _, hint := range []string{"e30.bnVsbA.e30", rs256 + ".bnVsbA.e30", rs256 + ".W10.e30", rs256 + ".e30.e30"} { // null, [] and {}
+		if got := w.NewBrowser().Get("/logout?id_token_hint=" + hint); got.Status != http.StatusBadRequest {
+			t.Errorf("%s: got %d", hint, got.Status)
+		}
+		wantReturned(t, w.NewBrowser().Authorize("acme", params("id_token_hint", hint)), "invalid_request")
+	}
+}
