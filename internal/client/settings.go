@@ -28,6 +28,7 @@ const (
 
 	maxPurposeLength = 64
 	minRSABits       = 2048
+	minCurveBits     = 256
 )
 
 var idPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
@@ -127,12 +128,19 @@ func parsePublicKey(text string) (jose.JSONWebKey, error) {
 	if err != nil {
 		return key, errors.New("want a PEM PUBLIC KEY block or one JSON Web Key")
 	}
+	if key.Use != "" && key.Use != "sig" {
+		return key, errors.New(`the key is not for signing: its "use" is not "sig"`)
+	}
 	switch k := key.Key.(type) {
 	case *rsa.PublicKey:
 		if k.N.BitLen() < minRSABits {
 			return key, fmt.Errorf("an RSA key needs %d bits or more", minRSABits)
 		}
-	case *ecdsa.PublicKey, ed25519.PublicKey:
+	case *ecdsa.PublicKey:
+		if k.Params().BitSize < minCurveBits {
+			return key, errors.New("an EC key must be on P-256, P-384 or P-521")
+		}
+	case ed25519.PublicKey:
 	default:
 		return key, errors.New("want the public half of an RSA, EC or Ed25519 key")
 	}

@@ -1,0 +1,38 @@
+package client
+
+import (
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
+	"crypto/x509"
+	"encoding/pem"
+	"testing"
+
+	"github.com/go-jose/go-jose/v4"
+)
+
+func TestAPublicKeyThatCouldCheckNoAssertionIsRefused(t *testing.T) {
+	text := func(curve elliptic.Curve, use string) string {
+		key, err := ecdsa.GenerateKey(curve, rand.Reader)
+		if err != nil {
+			t.Fatal(err)
+		}
+		raw, err := x509.MarshalPKIXPublicKey(key.Public())
+		raw = pem.EncodeToMemory(&pem.Block{Type: "PUBLIC KEY", Bytes: raw})
+		if use != "" {
+			raw, err = jose.JSONWebKey{Key: key.Public(), Use: use}.MarshalJSON()
+		}
+		if err != nil {
+			t.Fatal(err)
+		}
+		return string(raw)
+	}
+	for key, usable := range map[string]bool{
+		text(elliptic.P256(), ""): true, text(elliptic.P256(), "sig"): true,
+		text(elliptic.P224(), ""): false, text(elliptic.P256(), "enc"): false,
+	} {
+		if _, err := parsePublicKey(key); (err == nil) != usable {
+			t.Errorf("%s: got %v", key, err)
+		}
+	}
+}
