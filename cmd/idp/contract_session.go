@@ -176,7 +176,7 @@ func (s *contractSession) send(route string, signed, out any) error {
 func (s *contractSession) words(c *contract.Commit, all bool) []string {
 	wording := contract.Wording{Names: s.namesByKey(), All: all}
 	if s.Domain != "" {
-		wording.Action = membership.Wording
+		wording.Action, wording.Weighty = membership.Wording, membership.Weighty
 	}
 	return contract.Describe(c, wording)
 }

@@ -17,6 +17,8 @@ type Wording struct {
 	// Action gives a Domain's words for a post or a delete, or false to leave it to Describe.
 	Action func(Action) (string, bool)
 
+	// Weighty reports whether a Domain's action must be spelt out, however many others share its folder.
+	Weighty func(Action) bool
 	// All spells out every value and action, however long the commit is.
 	All bool
 }
@@ -30,7 +32,7 @@ const (
 // Describe says in plain words what signing a commit agrees to, from the signed
 // bytes alone. Lines are safe for a terminal. In a long commit, further actions
 // of one method in one folder are counted in place of being listed, but never
-// one that could hold keys, so that bulk cannot hide a change of control.
+// one that could hold keys or is Weighty, so that bulk cannot hide a change of control.
 func Describe(c *Commit, w Wording) []string {
 	type kind struct {
 		method string
@@ -40,7 +42,7 @@ func Describe(c *Commit, w Wording) []string {
 	var shortened []kind
 	counts := map[kind]int{}
 	for _, a := range c.Body {
-		if folder, _ := a.Path.Parent(); !w.All && a.routine() {
+		if folder, _ := a.Path.Parent(); !w.All && a.routine() && (w.Weighty == nil || !w.Weighty(a)) {
 			k := kind{a.Method, folder}
 			if counts[k]++; counts[k] == shownPerFolder+1 {
 				shortened = append(shortened, k)

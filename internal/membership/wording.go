@@ -31,6 +31,12 @@ func Wording(action contract.Action) (string, bool) {
 	return a.root.words(a.purpose), true
 }
 
+// Weighty is for contract.Wording.Weighty. One root or invite can let in any
+// number of people, so a count of them would not say what a signer agrees to.
+func Weighty(action contract.Action) bool {
+	return action.Method == contract.MethodPost && (pathOf(folderRoots).Covers(action.Path) || pathOf(folderInvites).Covers(action.Path))
+}
+
 func withProfile(hash string) string {
 	if hash == "" {
 		return ""
