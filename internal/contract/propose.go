@@ -143,11 +143,16 @@ func (s *Service) ApproveAs(ctx context.Context, id, proposal ID, key ed25519.Pr
 }
 
 func (s *Service) approve(ctx context.Context, id, proposal ID, signatures func(*Commit) []Signature) (Outcome, error) {
+	var outcome Outcome
+	if err := s.read(ctx, id, func(l *ledger) (err error) {
+		outcome, err = l.late(ctx, proposal, signatures)
+		return err
+	}); err != nil || outcome.Entry != nil {
+		return outcome, err
+	}
 	return update(ctx, s, id, func(session *Session) (Outcome, error) {
-		if e, ok, err := session.ledger.entryOf(ctx, proposal); err != nil {
-			return Outcome{}, err
-		} else if ok {
-			return landed(e, checkLate(e, signatures))
+		if outcome, err := session.ledger.late(ctx, proposal, signatures); err != nil || outcome.Entry != nil {
+			return outcome, err
 		}
 		row, err := session.pending(ctx, proposal)
 		if err != nil {
@@ -157,20 +162,6 @@ func (s *Service) approve(ctx context.Context, id, proposal ID, signatures func(
 		}
 		return session.gather(ctx, row, signatures)
 	})
-}
-
-// checkLate checks signatures that come after their commit has landed, so that success never follows a forgery.
-func checkLate(e Entry, signatures func(*Commit) []Signature) error {
-	c, err := ParseCommit(e.Commit)
-	if err != nil {
-		return err
-	}
-	for _, sig := range signatures(c) {
-		if err := c.AddSignature(sig); err != nil {
-			return err
-		}
-	}
-	return nil
 }
 
 // Withdraw ends a proposal: from now on its commit is refused, whoever has signed

@@ -172,11 +172,17 @@ func (s *Service) Replace(ctx context.Context, tx *db.Tx, old ID, first *Commit,
 
 // Submit lands a commit, or refuses it.
 func (s *Service) Submit(ctx context.Context, id ID, c *Commit) (Entry, error) {
+	if err := s.screen(ctx, id, c, rules.Key{}); err != nil {
+		return Entry{}, err
+	}
 	return update(ctx, s, id, func(session *Session) (Entry, error) { return session.Land(ctx, c) })
 }
 
 // Propose is Session.Propose in a transaction of its own.
 func (s *Service) Propose(ctx context.Context, id ID, c *Commit, by rules.Key) (Outcome, error) {
+	if err := s.screen(ctx, id, c, by); err != nil {
+		return Outcome{}, err
+	}
 	return update(ctx, s, id, func(session *Session) (Outcome, error) { return session.Propose(ctx, c, by) })
 }
 

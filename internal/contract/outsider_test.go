@@ -1,0 +1,28 @@
+package contract
+
+import (
+	"context"
+	"testing"
+	"time"
+
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// An invite shows its holder the contract's id and head, which is all that these calls take.
+func TestAnOutsiderIsAnsweredWithoutTheContractsLock(t *testing.T) {
+	f := begin(t, seat("alice"))
+	head := f.commit("alice", put("/data/x", 1)).CommitID
+	c := sign(must(NewCommit(f.head().ForProposal(f.clock.Now()), []Action{put("/data/x", 2)})), "mallory")
+
+	f.check(f.Update(t.Context(), f.id, func(*Session) error {
+		ctx, cancel := context.WithTimeout(t.Context(), 10*time.Second) // reached only by a call that waits for the lock
+		defer cancel()
+		_, err := f.Submit(ctx, f.id, c)
+		wantCode(t, err, "rule_failed")
+		_, err = f.Propose(ctx, f.id, c, rules.Key{})
+		wantCode(t, err, "rule_failed")
+		_, err = f.Approve(ctx, f.id, head, c.Signatures()[0])
+		wantCode(t, err, "invalid_signature")
+		return nil
+	}))
+}

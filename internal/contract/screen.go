@@ -1,0 +1,48 @@
+package contract
+
+import (
+	"context"
+	"slices"
+
+	"github.com/muster-idp/muster/internal/rules"
+)
+
+// Anyone who knows a contract's id can send to it, and on SQLite its lock holds up
+// every writer. So what an outsider can ask for is settled first on a snapshot.
+
+// screen refuses an outsider's commit as the contract's lock would. It lets nothing in.
+func (s *Service) screen(ctx context.Context, id ID, c *Commit, by rules.Key) error {
+	return s.read(ctx, id, func(l *ledger) error {
+		_, insiders, err := l.charterKeys(ctx)
+		if err != nil || insiders[by] || slices.ContainsFunc(c.signatures, func(sig Signature) bool { return insiders[sig.Signer] }) {
+			return err
+		}
+		if seq, err := l.store.seqOf(ctx, c.id); err != nil || seq > 0 {
+			return err
+		}
+		if row, err := l.proposalRow(ctx, c.id); err != nil || row != nil {
+			return err
+		}
+		_, err = l.judge(ctx, c, s.opts.Now(), sender{key: by})
+		return err
+	})
+}
+
+// late returns the entry of a commit that has landed, or nothing if it has not. It
+// checks the signatures that came too late, so that success never follows a forgery.
+func (l *ledger) late(ctx context.Context, commit ID, signatures func(*Commit) []Signature) (Outcome, error) {
+	e, ok, err := l.entryOf(ctx, commit)
+	if err != nil || !ok {
+		return Outcome{}, err
+	}
+	c, err := ParseCommit(e.Commit)
+	if err != nil {
+		return Outcome{}, err
+	}
+	for _, sig := range signatures(c) {
+		if err := c.AddSignature(sig); err != nil {
+			return Outcome{}, err
+		}
+	}
+	return landed(e, nil)
+}
