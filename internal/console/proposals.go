@@ -6,6 +6,7 @@ import (
 	"github.com/gorilla/mux"
 
 	"github.com/muster-idp/muster/internal/contract"
+	"github.com/muster-idp/muster/internal/membership"
 )
 
 func proposalRoute(id, proposal contract.ID) string {
@@ -167,7 +168,8 @@ func (v *visit) proposalPage() error {
 			return err
 		}
 		page.Text, page.Warning = string(p.Commit.Bytes()), r.warning(p.Commit)
-		page.Shortened = !all && !slices.Equal(contract.Describe(p.Commit, contract.Wording{}), contract.Describe(p.Commit, contract.Wording{All: true}))
+		brief := contract.Describe(p.Commit, contract.Wording{Weighty: membership.Weighty})
+		page.Shortened = !all && !slices.Equal(brief, contract.Describe(p.Commit, contract.Wording{All: true}))
 	}
 	return v.render("proposal", page)
 }

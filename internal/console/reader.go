@@ -59,7 +59,7 @@ func (r reader) readGroupAction(a contract.Action) (g groupAction, words string,
 func (r reader) namesIn(c *contract.Commit, all bool) (map[string]membership.Profile, error) {
 	var hashes []string
 	leaves := map[string][]field.Element{}
-	contract.Describe(c, contract.Wording{All: all, Action: func(a contract.Action) (string, bool) {
+	contract.Describe(c, contract.Wording{All: all, Weighty: membership.Weighty, Action: func(a contract.Action) (string, bool) {
 		g, _, ok := r.readGroupAction(a)
 		if leaf, err := field.Parse(g.subject); err == nil && g.folder == "enrolled" {
 			leaves[g.purpose] = append(leaves[g.purpose], leaf)
@@ -96,7 +96,7 @@ func (r reader) describe(c *contract.Commit, all bool) ([]string, error) {
 	if err != nil {
 		return nil, err
 	}
-	lines := contract.Describe(c, contract.Wording{All: all, Action: func(a contract.Action) (string, bool) {
+	lines := contract.Describe(c, contract.Wording{All: all, Weighty: membership.Weighty, Action: func(a contract.Action) (string, bool) {
 		g, words, ok := r.readGroupAction(a)
 		var swaps []string
 		if who := quoted(names[g.purpose+"/"+g.subject]); who != "" {
