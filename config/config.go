@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/issuerurl"
 )
 
 // MinSecretLength is the fewest characters of secret and of an API key.
@@ -160,7 +161,7 @@ func checkIssuer(issuer string) error {
 	}
 	prefix := strings.TrimSuffix(u.EscapedPath(), "/")
 	switch {
-	case u.Scheme == "http" && !client.IsLoopback(u.Hostname()):
+	case u.Scheme == "http" && !issuerurl.IsLoopback(u.Hostname()):
 		return errors.New("is plain http, which is allowed on loopback only")
 	case u.User != nil || strings.ContainsAny(issuer, "?#"):
 		return errors.New("must have no user, query or fragment")

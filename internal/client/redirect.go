@@ -3,10 +3,11 @@ package client
 import (
 	"errors"
 	"fmt"
-	"net/netip"
 	"net/url"
 	"slices"
 	"strings"
+
+	"github.com/muster-idp/muster/internal/issuerurl"
 )
 
 // AllowsRedirect reports whether uri is a registered redirect URI.
@@ -30,7 +31,7 @@ func matches(registered []string, uri string) bool {
 
 func withoutLoopbackPort(uri string) (string, bool) {
 	u, err := url.Parse(uri)
-	if err != nil || !IsLoopback(u.Hostname()) {
+	if err != nil || !issuerurl.IsLoopback(u.Hostname()) {
 		return "", false
 	}
 	rest, ok := strings.CutPrefix(uri, "http://"+u.Host)
@@ -38,12 +39,6 @@ func withoutLoopbackPort(uri string) (string, bool) {
 		return "", false
 	}
 	return "http://" + strings.TrimSuffix(u.Host, ":"+u.Port()) + rest, true
-}
-
-// IsLoopback reports whether host, without port or brackets, names this machine.
-func IsLoopback(host string) bool {
-	addr, err := netip.ParseAddr(host)
-	return host == "localhost" || err == nil && addr.IsLoopback()
 }
 
 func isWeb(u *url.URL) bool { return u.Scheme == "https" || u.Scheme == "http" }
@@ -67,7 +62,7 @@ func (c *Client) checkURIs() error {
 	}
 	// Without a secret, whoever sees the code on its way and can start a sign-in has the tokens.
 	for _, uri := range c.RedirectURIs {
-		if u, _ := url.Parse(uri); c.Public() && u.Scheme == "http" && !IsLoopback(u.Hostname()) {
+		if u, _ := url.Parse(uri); c.Public() && u.Scheme == "http" && !issuerurl.IsLoopback(u.Hostname()) {
 			return fmt.Errorf("redirect_uris: %q is plain http, which a public client may use on loopback only", uri)
 		}
 	}

@@ -12,8 +12,6 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/go-jose/go-jose/v4"
 
@@ -26,9 +24,8 @@ const (
 	MaxListLength = 100 // redirect URIs, purposes or keys
 	MaxURILength  = 2000
 
-	maxPurposeLength = 64
-	minRSABits       = 2048
-	minCurveBits     = 256
+	minRSABits   = 2048
+	minCurveBits = 256
 )
 
 var idPattern = regexp.MustCompile(`^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$`)
@@ -62,7 +59,7 @@ func (c *Client) checkChoices() error {
 	switch {
 	case !ValidID(c.ID):
 		return fmt.Errorf("client_id %q must be 1 to 64 letters, digits, dots, dashes or underscores, starting with a letter or digit", c.ID)
-	case !printable(c.Name, MaxNameLength):
+	case !Printable(c.Name, MaxNameLength):
 		return fmt.Errorf("name must be at most %d printable characters", MaxNameLength)
 	case !slices.Contains([]SubjectType{SubjectDID, SubjectPairwise, SubjectAnonymous}, c.SubjectType):
 		return fmt.Errorf("subject_type is %q; use did, pairwise or anonymous", c.SubjectType)
@@ -86,8 +83,8 @@ func (c *Client) normalizePurposes() error {
 		if !shared {
 			owner, purpose = c.ID, name
 		}
-		if !ValidID(owner) || !printable(purpose, maxPurposeLength) || strings.Contains(purpose, "/") {
-			return fmt.Errorf("allowed_purposes: %q is neither a purpose (1 to %d printable characters without /) nor owner/purpose", name, maxPurposeLength)
+		if !ValidID(owner) || !ValidPurpose(purpose) {
+			return fmt.Errorf("allowed_purposes: %q is neither a purpose (1 to %d printable characters without /) nor owner/purpose", name, MaxPurposeLength)
 		}
 		if owner == c.ID {
 			name = purpose
@@ -98,11 +95,6 @@ func (c *Client) normalizePurposes() error {
 	}
 	c.AllowedPurposes = names
 	return nil
-}
-
-func printable(s string, limit int) bool {
-	return s != "" && utf8.ValidString(s) && utf8.RuneCountInString(s) <= limit &&
-		!strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) })
 }
 
 func (c *Client) parseKeys() error {

@@ -22,13 +22,14 @@ func Clean(issuer string) (string, error) {
 		return "", errors.New("the server's address must be a URL such as https://id.example.com")
 	case u.User != nil || strings.ContainsAny(issuer, "?#"):
 		return "", errors.New("the server's address must have no user name, query or fragment")
-	case u.Scheme == "http" && !isLoopback(u.Hostname()):
+	case u.Scheme == "http" && !IsLoopback(u.Hostname()):
 		return "", errors.New("the server's address must use https; plain http is for loopback only")
 	}
 	return issuer, nil
 }
 
-func isLoopback(host string) bool {
+// IsLoopback reports whether host, without port or brackets, names this machine.
+func IsLoopback(host string) bool {
 	if ip, err := netip.ParseAddr(host); err == nil {
 		return ip.IsLoopback()
 	}

@@ -2,10 +2,7 @@ package membership
 
 import (
 	"context"
-	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/field"
@@ -36,15 +33,10 @@ func (g Group) check() error {
 
 // CheckPurpose refuses text that cannot name a group.
 func CheckPurpose(purpose string) error {
-	if !printable(purpose, MaxPurposeLength) || strings.Contains(purpose, "/") || purpose == "." || purpose == ".." {
-		return problem.Invalid("invalid_purpose", "purpose_id must be 1 to %d printable characters without /, and not . or ..", MaxPurposeLength)
+	if !client.ValidPurpose(purpose) {
+		return problem.Invalid("invalid_purpose", "purpose_id must be 1 to %d printable characters without /, and not . or ..", client.MaxPurposeLength)
 	}
 	return nil
-}
-
-func printable(s string, limit int) bool {
-	return s != "" && utf8.ValidString(s) && utf8.RuneCountInString(s) <= limit &&
-		!strings.ContainsFunc(s, func(r rune) bool { return !unicode.IsPrint(r) })
 }
 
 func errUnknownGroup(g Group) error {

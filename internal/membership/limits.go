@@ -4,8 +4,7 @@ import "time"
 
 // Limits on a commit. They are part of the log's format: an audit applies them too.
 const (
-	MaxPurposeLength = 64
-	MaxRootIDLength  = 128
+	MaxRootIDLength = 128
 
 	// MaxListedLeaves is the longest list that a root can give, about what fits in a commit.
 	MaxListedLeaves = 100_000

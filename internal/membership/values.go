@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"time"
 
+	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/field"
 	"github.com/muster-idp/muster/internal/problem"
 )
@@ -84,7 +85,7 @@ func (v *rootValue) chooses() bool { return v.external() || v.Leaves != nil || v
 
 func (v *rootValue) check() error {
 	switch {
-	case v.ID != "" && !printable(v.ID, MaxRootIDLength):
+	case v.ID != "" && !client.Printable(v.ID, MaxRootIDLength):
 		return problem.Invalid("invalid_root", "root_id must be at most %d printable characters", MaxRootIDLength)
 	case v.Hash != nil && v.Hash.IsZero():
 		return problem.Invalid("invalid_root", "root_hash: %v", field.ErrZero)

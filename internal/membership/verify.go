@@ -24,7 +24,7 @@ func (s *Service) Verify(ctx context.Context, c *client.Client, signer did.DID, 
 		return Standing{}, err
 	}
 	switch {
-	case !printable(p.RootID, longestRootID):
+	case !client.Printable(p.RootID, longestRootID):
 		return Standing{}, errMalformed("root_id is missing, or is not a root's id")
 	case (p.Witness == nil) == (p.ZK == nil):
 		return Standing{}, errMalformed("membership needs either witness or zk")
