@@ -34,7 +34,7 @@ const (
 
 var must = idptest.Must
 
-// A server is one process, with a member who must still be able to sign in when the test ends.
+// A server is one test's own process, with a published group.
 type server struct {
 	*idptest.Caller
 	in *idptest.Install
@@ -42,6 +42,7 @@ type server struct {
 
 func start(t *testing.T) *server {
 	t.Helper()
+	t.Parallel()
 	in := idptest.New(t)
 	// Threads' stacks count towards the cap, so their number must not depend on the machine.
 	in.Wrapper = []string{"sh", "-c", "ulimit -d " + strconv.Itoa(memoryCap/kib) + ` && GOMAXPROCS=2 exec "$@"`, "sh"}
