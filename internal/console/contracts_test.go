@@ -11,6 +11,7 @@ import (
 	"github.com/muster-idp/muster/config"
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/rules"
 	"github.com/muster-idp/muster/internal/servertest"
 	"github.com/muster-idp/muster/internal/wallet"
 )
@@ -192,4 +193,56 @@ func TestTheLogPagesThroughEveryEntryOnceAndDownloadsForAudit(t *testing.T) {
 	if _, err := contract.Audit(t.Context(), strings.NewReader(file), contract.AuditOptions{Domains: membership.AuditDomains()}); err != nil {
 		t.Error(err)
 	}
+}
+
+func TestAProposalsPageSpellsOutEveryRoot(t *testing.T) {
+	alice, bob := withFourEyes(t)
+	var actions []contract.Action
+	for i := range 20 {
+		actions = append(actions, contract.Post(rules.MustPath("/roots/quiet"+strconv.Itoa(i)), []byte(`{}`)))
+	}
+	actions = append(actions, contract.Post(rules.MustPath("/roots/staff"), []byte(`{"leaves":["`+alice.leaf("wiki")+`"]}`)))
+	d, err := alice.s.Groups.Draft(t.Context(), "wiki", membership.PolicyChange{Purpose: "staff"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := contract.NewCommit(d.Head.ForProposal(alice.s.Clock.Now()), actions)
+	if err != nil {
+		t.Fatal(err)
+	}
+	sent := alice.want(alice.sign(alice.SigningKey(), string(c.Bytes()), alice.contractRoute("wiki")+"/commits"), http.StatusOK)
+	bob.see(sent.String("proposal"), `Replace everyone in the group "staff"`)
+}
+
+func TestAStewardsSecondFileIsNotReplacedEither(t *testing.T) {
+	s, alice := start(t)
+	d, err := s.Groups.Draft(t.Context(), "wiki", membership.PolicyChange{Purpose: "staff"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	c, err := contract.NewCommit(d.Head, []contract.Action{contract.Post(rules.MustPath("/members/people/zoe.id"), []byte(strconv.Quote(alice.key())))})
+	if err != nil {
+		t.Fatal(err)
+	}
+	own := alice.contractRoute("wiki")
+	alice.want(alice.sign(alice.SigningKey(), string(c.Bytes()), own+"/commits"), http.StatusOK)
+	alice.want(alice.post(own+"/stewards", "name", "zoe", "key", stranger(t, s).key()), http.StatusConflict, "steward_exists")
+}
+
+func TestAFreeStandingContractIsNotSaidToChangeAGroup(t *testing.T) {
+	s, alice := start(t)
+	first, err := contract.NewCommit(contract.Head{}, []contract.Action{
+		contract.Post(rules.MustPath("/members/alice.id"), []byte(strconv.Quote(alice.key()))),
+		contract.Post(rules.MustPath("/roots/staff"), []byte(`{}`)),
+	})
+	if err == nil {
+		_, err = first.Sign(alice.SigningKey())
+	}
+	if err == nil {
+		_, err = s.Contracts.Begin(t.Context(), first, "acme")
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	alice.see("/admin/contracts/"+first.ID().String()+"/log", "Set /roots/staff to {}")
 }

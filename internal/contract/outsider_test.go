@@ -26,3 +26,22 @@ func TestAnOutsiderIsAnsweredWithoutTheContractsLock(t *testing.T) {
 		return nil
 	}))
 }
+
+func TestNobodySignsForAKeyOfSmallOrder(t *testing.T) {
+	identity := rules.Key{1}
+	c := must(NewCommit(Head{}, []Action{seat("alice")}))
+	wantCode(t, c.AddSignature(Signature{identity, append(identity[:], make([]byte, 32)...)}), "invalid_signature")
+}
+
+func TestAFirstCommitCannotBeginAContractOfAnotherKind(t *testing.T) {
+	f := begin(t, seat("alice"))
+	first := must(ParseCommit(must(f.LogPage(t.Context(), f.id, 0, 1)).Entries[0].Commit))
+	_, err := f.Begin(t.Context(), first, "acme")
+	wantCode(t, err, "contract_exists")
+}
+
+func TestACommitKeepsOneSignatureOfAKey(t *testing.T) {
+	if c := sign(must(NewCommit(Head{}, []Action{seat("alice")})), "alice alice"); len(c.Signatures()) != 1 {
+		t.Errorf("it has %d", len(c.Signatures()))
+	}
+}

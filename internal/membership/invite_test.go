@@ -206,3 +206,21 @@ func TestAnAnonymousClientIsWarnedOfSecondAccounts(t *testing.T) {
 	f.do(Revocation{inviteKey("many")})
 	equal(t, "warnings once it is revoked unused", warnings(client.SubjectAnonymous, "acme", "staff"), 0)
 }
+
+func TestAnInviteIsUsedWithItsOwnSignatureAlone(t *testing.T) {
+	f := onSQLite(t)
+	key := f.invite("lone", Invitation{})
+	f.refuses("invalid_signature", func() error {
+		_, err := f.Join(ctx, contract.KeyOf(key), f.commit([]contract.Action{enrolling(eve)}, key, alice))
+		return err
+	})
+	f.is(f.submit(f.commit([]contract.Action{enrolling(eve)}, key, keyNamed("eve"))), "rule_failed")
+	f.is(f.submit(f.commit([]contract.Action{enrolling(eve)})), "rule_failed")
+}
+
+func TestAnAuditLetsNoInviteKeyBeUsedAgain(t *testing.T) {
+	f := onSQLite(t)
+	e := &edit{store: newMemStore("acme"), g: &group{Group: staff}, invites: []*Invite{{Key: inviteKey("once"), Group: staff}}}
+	f.ok(e.changeInvites(ctx))
+	f.is(e.changeInvites(ctx), "invite_exists")
+}

@@ -200,3 +200,20 @@ func FuzzProof(f *testing.F) {
 		}
 	})
 }
+
+func TestNothingStandsOnRowsThatARestoreHasTakenAway(t *testing.T) {
+	f := onSQLite(t)
+	f.do(named(ann, &Profile{Name: "Ann"}))
+	st, proof := f.signIn(f.acme, ann), f.proof(ann)
+	f.is(f.Check(ctx, f.acme, Standing{Group: Group{"acme", "later"}, ZK: true}), CodeEnded)
+
+	st.Tag++ // the row is now someone else's
+	f.is(f.Check(ctx, f.acme, st), CodeEnded)
+	profile, err := f.Profile(ctx, st)
+	f.ok(err)
+	equal(t, "the profile", profile, Profile{})
+
+	_, err = f.opts.DB.Exec(ctx, `DELETE FROM membership_members`)
+	f.ok(err)
+	f.is(f.verify(f.acme, ann, proof), "invalid_proof")
+}

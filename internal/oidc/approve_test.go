@@ -252,3 +252,22 @@ func TestAnAnswerPastItsLimitIsRefused(t *testing.T) {
 		t.Errorf("got %d", got.Status)
 	}
 }
+
+func TestOfRacingAnswersOneIsApproved(t *testing.T) {
+	w := newWorld(t)
+	proof := w.proof(w.alice, "acme", "employees", nil)
+	for range 10 {
+		a := w.begin()
+		assertion := a.assertion(w.alice, nil)
+		if won, _ := race(8, func() servertest.Answer { return a.answer(assertion, proof) }); len(won) != 1 {
+			t.Fatalf("%d answers were approved", len(won))
+		}
+	}
+}
+
+func TestAZKClientAsksForNoProfile(t *testing.T) {
+	w := newWorld(t, acme(func(c *config.Client) { c.MembershipProof = "zk" }))
+	if claims := w.begin("scope", "openid profile email").question.Body["profile_claims"]; fmt.Sprint(claims) != "[]" {
+		t.Errorf("the wallet is told of %v", claims)
+	}
+}

@@ -153,3 +153,11 @@ func TestNoTokenLogOrGrantShowsALeafOrASecret(t *testing.T) {
 		}
 	}
 }
+
+func TestTheProfileScopeReleasesNoEmail(t *testing.T) {
+	w := newWorld(t)
+	w.giveProfile("acme")
+	if claims := w.must(w.SignIn("acme", w.alice, "profile")).Claims; claims["name"] == nil || claims["email"] != nil {
+		t.Errorf("got %v", claims)
+	}
+}

@@ -98,3 +98,10 @@ func TestUserCodesCannotBeTriedWithoutEnd(t *testing.T) {
 		t.Errorf("got %v", statuses)
 	}
 }
+
+func TestAnotherClientLearnsNothingOfAWaitingDevice(t *testing.T) {
+	w := newWorld(t)
+	device := w.AsClient("acme", "/device/code", nil)
+	wantError(t, w.poll("other", device), http.StatusBadRequest, "invalid_grant")
+	wantError(t, w.poll("acme", device), http.StatusBadRequest, "authorization_pending")
+}

@@ -113,3 +113,15 @@ func TestAHintThatIsNoTokenIsRefused(t *testing.T) {
 		wantReturned(t, w.NewBrowser().Authorize("acme", params("id_token_hint", hint)), "invalid_request")
 	}
 }
+
+func TestALogoutTokenIsNoHint(t *testing.T) {
+	channel, notified := withBackChannel(t)
+	w := newWorld(t, notified)
+	tokens := w.must(w.SignIn("acme", w.alice))
+	w.Remove("acme", "employees", w.alice)
+	heard := channel.heard(w)
+	w.wantLogout(heard, tokens)
+	if got := w.NewBrowser().Get("/logout?id_token_hint=" + heard[0]); got.Status != http.StatusBadRequest {
+		t.Errorf("got %d", got.Status)
+	}
+}

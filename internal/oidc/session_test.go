@@ -106,3 +106,16 @@ func TestAPublicClientIsAnsweredSilentlyOnlyAtAnHTTPSAddress(t *testing.T) {
 		}
 	}
 }
+
+func TestASessionIDPassesToNoOtherPersonOrClient(t *testing.T) {
+	w := newWorld(t)
+	w.Enroll("other", "employees", w.alice)
+	site, b, elsewhere := w.Request(http.MethodGet, "/", "").URL, w.NewBrowser(), w.NewBrowser()
+	bobs := w.must(b.SignIn("acme", walletOf(w.bob))).Claims["sid"]
+	alices := w.must(b.SignIn("acme", walletOf(w.alice))).Claims["sid"]
+	w.must(elsewhere.SignIn("other", walletOf(w.alice)))
+	b.HTTP.Jar.SetCookies(site, []*http.Cookie{{Name: elsewhere.HTTP.Jar.Cookies(site)[0].Name, Value: b.HTTP.Jar.Cookies(site)[0].Value}})
+	if others := w.must(b.SignIn("other", walletOf(w.alice))).Claims["sid"]; alices == bobs || alices == others {
+		t.Errorf("alice has the sid %v, bob %v, and alice at another client %v", alices, bobs, others)
+	}
+}
