@@ -220,7 +220,8 @@ func TestAStewardsSecondFileIsNotReplacedEither(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	c, err := contract.NewCommit(d.Head, []contract.Action{contract.Post(rules.MustPath("/members/people/zoe.id"), []byte(strconv.Quote(alice.key())))})
+	c, err := contract.NewCommit(d.Head.ForProposal(s.Clock.Now()),
+		[]contract.Action{contract.Post(rules.MustPath("/members/people/zoe.id"), []byte(strconv.Quote(alice.key())))})
 	if err != nil {
 		t.Fatal(err)
 	}
