@@ -33,7 +33,7 @@ func (w *world) published() (ids []string) {
 // signing returns the header of a new ID token of acme's.
 func (w *world) signing() jose.Header {
 	w.t.Helper()
-	token, err := jose.ParseSigned(w.must(w.SignIn("acme", w.alice)).ID, []jose.SignatureAlgorithm{jose.RS256, jose.ES256})
+	token, err := jose.ParseSignedCompact(w.must(w.SignIn("acme", w.alice)).ID, []jose.SignatureAlgorithm{jose.RS256, jose.ES256})
 	if err != nil {
 		w.t.Fatal(err)
 	}

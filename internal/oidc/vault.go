@@ -72,7 +72,7 @@ func (v vault[T]) at(secret string) *slot[T] {
 
 func (s *slot[T]) seal(record *T) ([]byte, error) {
 	plain, err := json.Marshal(record)
-	return s.aead.Seal(nil, nil, plain, nil), err
+	return s.aead.Seal(nil, nil, plain, nil), err //nolint:gosec // this AEAD picks a random nonce itself
 }
 
 func (s *slot[T]) open(sealed []byte, err error) (*T, error) {
