@@ -9,7 +9,7 @@ import (
 
 // A body within its limit in bytes can hold millions of values, each of which costs more than its text.
 func TestBodiesOfTinyValuesFitInMemory(t *testing.T) {
-	s := start(t)
+	s := startAlone(t) // its commits wait for each other, and must not wait for other tests too
 	c := s.contract(t)
 	filled := func(item string) string { return strings.Repeat(item+",", (8*mib-kib)/(len(item)+1)) + item }
 	keyed := func(route, fields string) func() answer {

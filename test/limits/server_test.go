@@ -43,6 +43,11 @@ type server struct {
 func start(t *testing.T) *server {
 	t.Helper()
 	t.Parallel()
+	return startAlone(t)
+}
+
+func startAlone(t *testing.T) *server {
+	t.Helper()
 	in := idptest.New(t)
 	// Threads' stacks count towards the cap, so their number must not depend on the machine.
 	in.Wrapper = []string{"sh", "-c", "ulimit -d " + strconv.Itoa(memoryCap/kib) + ` && GOMAXPROCS=2 exec "$@"`, "sh"}
