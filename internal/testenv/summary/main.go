@@ -42,7 +42,7 @@ func summarize(in io.Reader, out io.Writer, forbidSkips bool) bool {
 		}
 		r.add(e)
 	}
-	r.print(fmt.Sprintf("\n%d tests passed, %d failed.\n", r.passed, r.failed))
+	r.print(fmt.Sprintf("\n%d passed, %d failed\n", r.passed, r.failed))
 	if r.broken {
 		r.print("FAIL: see above.\n")
 	}

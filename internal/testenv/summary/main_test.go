@@ -23,7 +23,7 @@ func TestVerdict(t *testing.T) {
 		{"skipped", pass + skip + good, "because chromium is not installed:\n  p TestB", false, true},
 		{"skip forbidden", pass + skip + good, "p TestB", true, false},
 		{"panicked", pass + said + bad, "b_test.go:9", false, false},
-		{"cut short", pass, "1 tests passed", false, false},
+		{"cut short", pass, "1 passed", false, false},
 		{"never ran", "go: no such module", "no such module", false, false},
 	} {
 		var out strings.Builder
