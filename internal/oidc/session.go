@@ -67,7 +67,7 @@ func (p *Provider) startSession(w http.ResponseWriter, r *http.Request, s *sessi
 func (p *Provider) usableSession(r *http.Request, c *client.Client, req request) (*session, error) {
 	ctx := r.Context()
 	s, err := p.findSession(ctx, cookie(r, p.sessionCookie(c.ID)))
-	if err != nil || s == nil || !s.meets(c, req, p.Now().Unix()) {
+	if err != nil || s == nil || p.impostorPossible(c, req.RedirectURI) || !s.meets(c, req, p.Now().Unix()) {
 		return nil, err
 	}
 	if err := p.stillGood(ctx, c, &s.signIn); isInvalidGrant(err) {
@@ -83,16 +83,22 @@ func (p *Provider) usableSession(r *http.Request, c *client.Client, req request)
 	return s, nil
 }
 
+// impostorPossible reports whether another program on the device could pass for the
+// client, by claiming a private scheme or listening on loopback (RFC 8252, section 8.6).
+// Under an http issuer, which is on loopback too, a listener gets the session's cookie
+// in any case, so a single-page application under development keeps prompt=none.
+func (p *Provider) impostorPossible(c *client.Client, redirect string) bool {
+	scheme, _, _ := strings.Cut(redirect, ":")
+	return c.Public() && scheme != "https" && (scheme != "http" || p.secure())
+}
+
 func (s *session) meets(c *client.Client, req request, now int64) bool {
 	asksAgain := func(prompt string) bool {
 		return prompt == oidc.PromptLogin || prompt == oidc.PromptConsent || prompt == oidc.PromptSelectAccount
 	}
 	unseen := func(claim string) bool { return !slices.Contains(s.Shown, claim) }
-	// Any program on the device can claim a private scheme or listen on loopback,
-	// and so pass for a public client (RFC 8252, section 8.6).
-	impostorPossible := c.Public() && !strings.HasPrefix(req.RedirectURI, "https:")
 	switch {
-	case slices.ContainsFunc(req.prompt, asksAgain), impostorPossible,
+	case slices.ContainsFunc(req.prompt, asksAgain),
 		req.maxAge != nil && uint(max(0, now-s.AuthTime)) >= *req.maxAge,
 		req.Hint != "" && req.Hint != s.Subject,
 		req.Group != "" && req.Group != s.group(),

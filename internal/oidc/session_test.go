@@ -92,8 +92,8 @@ func TestSomeoneWhoProvedNoGroupIsAskedAgainOnceTheGroupsChange(t *testing.T) {
 	}
 }
 
-func TestAPublicClientIsAnsweredSilentlyOnlyAtAnHTTPSAddress(t *testing.T) {
-	silent := map[string]bool{"com.example.app:/cb": false, "http://127.0.0.1/cb": false, "http://127.0.0.1:49152/cb": false, "https://app.example/cb": true}
+func TestAPublicClientIsAnsweredSilentlyOnlyAtAWebAddress(t *testing.T) {
+	silent := map[string]bool{"com.example.app:/cb": false, "http://127.0.0.1:49152/cb": true, "https://app.example/cb": true}
 	w := newWorld(t, acme(public), acme(func(c *config.Client) {
 		c.RedirectURIs = []string{"com.example.app:/cb", "http://127.0.0.1/cb", "https://app.example/cb"}
 	}))
