@@ -3,11 +3,14 @@ package main
 import (
 	"fmt"
 	"net/http"
+	"os"
+	"path/filepath"
 	"syscall"
 	"time"
 
 	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/internal/api"
+	"github.com/muster-idp/muster/internal/db"
 	"github.com/muster-idp/muster/internal/merkle"
 )
 
@@ -52,6 +55,9 @@ func (r *run) scale() {
 func (r *run) restart(s *server) {
 	s.process.Stop(syscall.SIGTERM)
 	s.transport.CloseIdleConnections()
+	file, err := os.Stat(filepath.Join(s.dir, "data", db.FileName))
+	r.check(err)
+	show("the database, with its log", memory(int(file.Size())))
 	took := r.timed(func() error {
 		r.start(s)
 		return s.signIn(r.ctx, 0)

@@ -41,8 +41,8 @@ var (
 		"synchronous(FULL)",
 		"fullfsync(ON)",                // on macOS a plain fsync stops at the drive's cache
 		"secure_delete(FAST)",          // blank deleted rows where that costs no extra write
-		"cache_size(-49152)",           // KiB: a large import's index pages stay in memory
-		"wal_autocheckpoint(16384)",    // pages: one rewritten by many commits is copied once
+		"cache_size(-98304)",           // KiB: a large import's index pages stay in memory
+		"wal_autocheckpoint(65536)",    // pages: one rewritten by many commits is copied once
 		"journal_size_limit(67108864)", // bytes: the log shrinks again after a large commit
 		"temp_store(MEMORY)",
 	}
