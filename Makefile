@@ -73,7 +73,8 @@ fuzz:
 dist: prover
 	rm -rf dist/$(RELEASE)
 	$(BUILD) -o dist/$(RELEASE)/ ./cmd/idp
-	cp -R README.md docs $(wildcard LICENSE) dist/$(RELEASE)/
+	cp -R README.md SECURITY.md docs $(wildcard LICENSE) dist/$(RELEASE)/
+	mkdir dist/$(RELEASE)/config && cp config/idp.example.yaml dist/$(RELEASE)/config/
 	tar -C dist -czf dist/$(RELEASE).tar.gz $(RELEASE)
 
 clean:

@@ -2,6 +2,9 @@ module github.com/muster-idp/muster/test/interop
 
 go 1.26.0
 
+// Some npm packages ship Go files.
+ignore node_modules
+
 require (
 	github.com/muster-idp/muster v0.0.0
 	go.yaml.in/yaml/v3 v3.0.6
