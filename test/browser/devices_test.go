@@ -110,3 +110,16 @@ func TestDeviceFlowWarnsAndCanBeCancelled(t *testing.T) {
 		t.Errorf("the cancelled device got %v", err)
 	}
 }
+
+func TestNothingBelowSignInCanBeClickedBeforeThePageHasSettled(t *testing.T) {
+	s := startSite(t, setup{})
+	p, _ := s.member()
+	p.Open(s.oauth.AuthCodeURL("state"))
+	p.See("That you are in the group", "Use another device", "Back to Acme")
+	served := browsertest.Eval[string](p, `async () => (await fetch(location.href)).text()`)
+	for _, control := range []string{`/cancel" hidden>`, `hidden>Use another device`} {
+		if !strings.Contains(served, control) {
+			t.Errorf("the page as served lacks %s", control)
+		}
+	}
+}

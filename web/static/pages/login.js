@@ -158,6 +158,8 @@ async function start() {
 
   const button = find("#sign-in", HTMLButtonElement);
   button.disabled = false;
+  // These wait until the page has its full height, or a click aimed at one could land on Sign in.
+  for (const control of [cancelForm, document.querySelector("#ask [data-use-device]")]) control?.toggleAttribute("hidden", false);
   // A page that was sent to someone must be read, so there Enter alone signs nothing.
   if (!document.querySelector("#elsewhere")) button.focus({ preventScroll: true });
   if (attempt.same_browser && attempt.cross_device) await watch();
@@ -168,5 +170,7 @@ cancelForm?.addEventListener("submit", () => (over = true));
 
 start().catch(async (error) => {
   await checkStatus();
-  if (!over) complain(error);
+  if (over) return;
+  complain(error);
+  cancelForm?.toggleAttribute("hidden", false);
 });
