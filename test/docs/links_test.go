@@ -33,6 +33,13 @@ func TestEveryLinkLeadsSomewhereAndTheREADMEListsEveryPage(t *testing.T) {
 			t.Errorf("the README does not list %s", page)
 		}
 	}
+	found, _ = filepath.Glob(filepath.Join(source, "docs", "programs", "*.md"))
+	for _, file := range found {
+		name := filepath.Base(file)
+		if pages = append(pages, "docs/programs/"+name); name != "README.md" && !strings.Contains(read(t, "docs/programs/README.md"), "("+name+")") {
+			t.Errorf("the index of programs does not list %s", name)
+		}
+	}
 	for _, page := range pages {
 		for _, match := range link.FindAllStringSubmatch(read(t, page), -1) {
 			name, slug, _ := strings.Cut(match[1]+match[2], "#")

@@ -42,7 +42,7 @@ const protectedPage = "for members"
 
 func startApache(t *testing.T, change func(*harness.Install)) *site {
 	program := testenv.Program(t, "apache2")
-	s := newSite(t, "Apache with mod_auth_openidc")
+	s := newSite(t, "apache")
 	change(s.in)
 	s.serve(t)
 

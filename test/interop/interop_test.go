@@ -1,6 +1,6 @@
 // Package interop_test runs other people's OpenID Connect clients, unmodified,
-// against a real server. Their settings are read from docs/clients.md, so what
-// that page shows is what works.
+// against a real server. Their settings are read from docs/programs, so what
+// those pages show is what works.
 package interop_test
 
 import (
@@ -42,19 +42,18 @@ type site struct {
 
 var fencedBlock = regexp.MustCompile("(?s)```\\w*\n(.*?)```")
 
-// newSite reads a section of the manual: its first block is Muster's side, and its second the application's.
-func newSite(t *testing.T, heading string) *site {
+// newSite reads a page of the manual: its first block is Muster's side, and its second the application's.
+func newSite(t *testing.T, name string) *site {
 	t.Helper()
 	s := &site{in: harness.New(t), address: "127.0.0.1:" + testenv.FreePort(t)}
 	s.url = "http://" + s.address
-	manual, err := os.ReadFile("../../docs/clients.md")
+	manual, err := os.ReadFile("../../docs/programs/" + name + ".md")
 	must(t, err)
-	_, section, _ := strings.Cut(string(manual), "\n### "+heading+"\n")
 	blocks := fencedBlock.FindAllStringSubmatch(strings.NewReplacer(
 		"https://id.example.com", s.in.Config.Issuer, "https://app.example.com", s.url, "${ACME_SECRET}", harness.Secret(acme),
-	).Replace(section), 2)
+	).Replace(string(manual)), 2)
 	if len(blocks) < 2 {
-		t.Fatalf("docs/clients.md has no settings under %q", heading)
+		t.Fatalf("the page of %s has no settings", name)
 	}
 	documented := yaml.NewDecoder(strings.NewReader(blocks[0][1]))
 	documented.KnownFields(true)
