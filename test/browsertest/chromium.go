@@ -33,12 +33,15 @@ var shared struct {
 
 // Main runs a package's tests, then stops the browser and servers they shared.
 func Main(m *testing.M) {
-	defer func() {
-		if shared.stop != nil {
-			shared.stop()
-		}
-	}()
+	defer Stop()
 	testenv.Main(m)
+}
+
+// Stop ends the browser, for a package that has another Main.
+func Stop() {
+	if shared.stop != nil {
+		shared.stop()
+	}
 }
 
 // Program returns the path of the browser, and skips the test if there is none.

@@ -107,3 +107,10 @@ func (b *Browser) SignIn(clientID string, w *wallet.Wallet, scopes ...string) (T
 func (c *Caller) SignIn(clientID string, person *wallet.Identity, scopes ...string) (Tokens, error) {
 	return c.NewBrowser().SignIn(clientID, c.Wallet(person), scopes...)
 }
+
+// From returns the group as seen from a browser, whose cookies then go with each request.
+func (g Group) From(browser *http.Client) Group {
+	c := *g.c
+	c.http = browser
+	return Group{g.ClientID, g.Purpose, &c}
+}

@@ -76,7 +76,7 @@ func (p *Postgres) command(t testing.TB, name string, args ...string) *exec.Cmd 
 	t.Helper()
 	cmd := exec.Command(filepath.Join(p.bin, name), append([]string{"-D", p.dir}, args...)...)
 	cmd.Dir = p.dir
-	must(t, dropRoot(cmd))
+	must(t, DropRoot(cmd))
 	return cmd
 }
 

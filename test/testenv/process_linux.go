@@ -15,8 +15,8 @@ func dieWithParent(cmd *exec.Cmd) {
 	cmd.SysProcAttr.Pdeathsig = syscall.SIGKILL
 }
 
-// dropRoot gives cmd and its folder to another user: PostgreSQL refuses to run as root.
-func dropRoot(cmd *exec.Cmd) error {
+// DropRoot gives cmd and its folder to another user: PostgreSQL and Gitea refuse to run as root.
+func DropRoot(cmd *exec.Cmd) error {
 	if os.Geteuid() != 0 {
 		return nil
 	}

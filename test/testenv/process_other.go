@@ -6,4 +6,5 @@ import "os/exec"
 
 func dieWithParent(*exec.Cmd) {}
 
-func dropRoot(*exec.Cmd) error { return nil }
+// DropRoot does nothing here.
+func DropRoot(*exec.Cmd) error { return nil }

@@ -33,7 +33,7 @@ func Program(t testing.TB, name string) string {
 			return slices.Max(found)
 		}
 	}
-	lacking(t, name+" is not installed")
+	Lacking(t, name+" is not installed")
 	return ""
 }
 
@@ -44,12 +44,13 @@ func GitArchive(t testing.TB, commit string) []byte {
 	up, _ := exec.Command(git, "rev-parse", "--show-cdup").Output() // outside a clone the next fails too
 	archive, err := exec.Command(git, "-C", strings.TrimSpace(string(up)), "archive", commit).Output()
 	if err != nil {
-		lacking(t, "the commit "+commit+" is not in this clone")
+		Lacking(t, "the commit "+commit+" is not in this clone")
 	}
 	return archive
 }
 
-func lacking(t testing.TB, reason string) {
+// Lacking skips a test for want of something, or fails it when MUSTER_NO_SKIP=1.
+func Lacking(t testing.TB, reason string) {
 	t.Helper()
 	if os.Getenv("MUSTER_NO_SKIP") == "1" {
 		t.Fatalf("%s, and MUSTER_NO_SKIP=1 forbids skipping", reason)
