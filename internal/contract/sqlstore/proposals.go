@@ -71,7 +71,8 @@ func (s Store) ProposedBy(ctx context.Context, proposer rules.Key, now time.Time
 
 // AddProposal stores a proposal in the next position.
 func (s Store) AddProposal(ctx context.Context, row *Proposal, bodyHash commit.ID) error {
-	if err := s.q.QueryRow(ctx, `SELECT coalesce(max(position), 0) + 1 FROM contract_proposals WHERE contract = $1`, s.num).Scan(&row.Position); err != nil {
+	if err := s.q.QueryRow(ctx, `SELECT coalesce((SELECT position FROM contract_proposals WHERE contract = $1 ORDER BY position DESC LIMIT 1), 0) + 1`,
+		s.num).Scan(&row.Position); err != nil {
 		return err
 	}
 	_, err := s.q.Exec(ctx, `INSERT INTO contract_proposals (contract, id, position, body_hash, proposer, created_at, expires_at, size, commit_json)

@@ -9,10 +9,10 @@ import (
 	"github.com/muster-idp/muster/internal/storage/db"
 )
 
-const inviteQuery = `SELECT i.public_key, g.client, g.purpose, i.number, i.uses, i.used, i.created_at, i.expires_at, i.revoked, i.orphaned, i.profile_hash, p.profile,
-	i.person, i.replaces
-	FROM membership_invites i JOIN membership_groups g ON g.num = i.grp
-	LEFT JOIN membership_staged p ON p.hash = i.profile_hash AND p.client = g.client`
+// inviteQuery has "+ 0" to keep a planner from walking the invites of every group.
+const inviteQuery = `SELECT i.public_key, g.client, g.purpose, i.number, i.uses, i.used, i.created_at, i.expires_at, i.revoked, i.orphaned, i.profile_hash,
+	(SELECT profile FROM membership_staged WHERE hash = i.profile_hash AND client = g.client), i.person, i.replaces
+	FROM membership_invites i JOIN membership_groups g ON g.num = i.grp + 0`
 
 func scanInvite(row db.Row) (*group.Invite, error) {
 	inv := &group.Invite{}
@@ -60,7 +60,9 @@ func (s *Store) Invites(ctx context.Context, g *group.State, before int64, limit
 
 // AddInvite implements group.Store.
 func (s *Store) AddInvite(ctx context.Context, g *group.State, inv *group.Invite) error {
-	if err := s.q.QueryRow(ctx, `SELECT coalesce(max(number), 0) + 1 FROM membership_invites WHERE grp = $1`, g.Num).Scan(&inv.Number); err != nil {
+	// For max, PostgreSQL may read them all.
+	if err := s.q.QueryRow(ctx, `SELECT coalesce((SELECT number FROM membership_invites WHERE grp = $1 ORDER BY number DESC LIMIT 1), 0) + 1`,
+		g.Num).Scan(&inv.Number); err != nil {
 		return err
 	}
 	var person any

@@ -44,7 +44,7 @@ func (s *Store) PeopleWith(ctx context.Context, leaves []field.Element) (records
 
 // membersOfLeaf joins an owner's groups g to the members m that one leaf has. It takes leafArgs.
 const membersOfLeaf = ` FROM membership_groups g CROSS JOIN membership_members m
-	WHERE g.client = $1 AND m.tag = ` + groupBase + ` + $2 AND m.leaf = $3`
+	WHERE g.client = $1 AND ` + hasTag + ` AND m.leaf = $3`
 
 func (s *Store) leafArgs(leaf field.Element) []any {
 	return []any{s.client, leafTag(leaf), leaf.Bytes()}

@@ -31,8 +31,8 @@ func (s *Store) PeopleIn(ctx context.Context, purpose string) ([]string, error) 
 // HoldersOf returns the ids of the people who have or had a user name or address, also if it was erased.
 func (s *Store) HoldersOf(ctx context.Context, name string) (ids []string, err error) {
 	for _, n := range (group.Profile{PreferredUsername: name}).Names() {
-		// The owner is in both hashes. In WHERE it could lead a planner to read all its people.
-		ids, err = s.texts(ctx, `SELECT p.id FROM membership_names n CROSS JOIN membership_people p WHERE n.name = $1 AND p.holder = n.holder`,
+		// The owner is in both hashes. In WHERE it could lead a planner to read all its people. For BETWEEN, see hasTag.
+		ids, err = s.texts(ctx, `SELECT p.id FROM membership_names n CROSS JOIN membership_people p WHERE n.name = $1 AND p.holder BETWEEN n.holder AND n.holder`,
 			s.keyed('n', []byte(n.Folded)))
 	}
 	return ids, err

@@ -30,7 +30,7 @@ func (s *Store) ForProof(ctx context.Context, purpose, clientID, rootID string, 
 	if _, err := db.Found(s.q.QueryRow(ctx, `SELECT g.epoch, g.root, s.since, coalesce(m.id, 0), coalesce(m.tag, 0), `+rootColumns+`
 		FROM membership_groups g
 		LEFT JOIN membership_shares s ON s.client = $1 AND s.grp = g.num
-		LEFT JOIN membership_members m ON m.tag = `+groupBase+` + $2 AND m.leaf = $3
+		LEFT JOIN membership_members m ON `+hasTag+` AND m.leaf = $3
 		LEFT JOIN membership_roots r ON r.root_id = $4 AND r.client = g.client AND r.grp + 0 = g.num
 		WHERE g.client = $5 AND g.purpose = $6`, clientID, leafTag(leaf), leaf.Bytes(), rootID, s.client, purpose).
 		Scan(append([]any{&f.Epoch, &current, &share, &f.Row, &f.Tag}, r.fields()...)...)); err != nil {
@@ -88,8 +88,8 @@ func (s *Store) ForWitness(ctx context.Context, purpose string, leaf field.Eleme
 	var root rootRow
 	var id, slot int64
 	ok, err := db.Found(s.q.QueryRow(ctx, `SELECT g.num, g.published, coalesce(m.id, 0), coalesce(m.slot, 0), `+rootColumns+` FROM `+groupTables+`
-		LEFT JOIN membership_members m ON m.tag = `+groupBase+` + $1 AND m.leaf = $2 WHERE g.client = $3 AND g.purpose = $4`,
-		leafTag(leaf), leaf.Bytes(), s.client, purpose).Scan(append([]any{&g.Num, &g.Published, &id, &slot}, root.fields()...)...))
+		LEFT JOIN membership_members m ON `+hasTag+` AND m.leaf = $1 WHERE g.client = $3 AND g.purpose = $4`,
+		leaf.Bytes(), leafTag(leaf), s.client, purpose).Scan(append([]any{&g.Num, &g.Published, &id, &slot}, root.fields()...)...))
 	if !ok {
 		return nil, group.Member{}, err
 	}

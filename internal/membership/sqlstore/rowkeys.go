@@ -17,6 +17,9 @@ const (
 
 	// groupBase is rowID(0) of the groups g, in SQL.
 	groupBase = `(g.num << 39)`
+	// hasTag joins the groups g to the members m whose leafTag is $2. Given an equality, PostgreSQL
+	// may walk the whole index of a table that it takes for small. A range leaves it only the lookup.
+	hasTag = `m.tag BETWEEN ` + groupBase + ` + $2 AND ` + groupBase + ` + $2`
 
 	hashedBits = ownBits - 16
 )

@@ -23,9 +23,9 @@ const (
 var postgresEngine = &engine{
 	name:      "postgres",
 	remote:    true,
-	beginRead: "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY",
+	beginRead: "BEGIN ISOLATION LEVEL REPEATABLE READ READ ONLY" + localPlans,
 	// The timeout frees the locks of a replica that vanished without closing its connection.
-	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '2min'",
+	beginWrite: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '2min'" + localPlans,
 	lock:       "SELECT pg_advisory_xact_lock($1)",
 	batchRows:  256,
 	tables:     `SELECT tablename FROM pg_tables WHERE schemaname = current_schema()`,
@@ -37,7 +37,9 @@ func openPostgres(ctx context.Context, url string) (*DB, error) {
 	if err != nil {
 		return nil, err
 	}
-	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(awaitDisk))
+	pool := stdlib.OpenDB(*config, stdlib.OptionAfterConnect(func(ctx context.Context, conn *pgx.Conn) error {
+		return errors.Join(awaitDisk(ctx, conn), planByIndex(ctx, conn))
+	}))
 	pool.SetMaxOpenConns(size)
 	pool.SetMaxIdleConns(size)
 	pool.SetConnMaxLifetime(30 * time.Minute) // so that a changed address is found
