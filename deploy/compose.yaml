@@ -50,7 +50,7 @@ services:
     image: redis:7
     restart: unless-stopped
     # Saves nothing: an old snapshot would bring back codes and sessions that had ended.
-    command: [redis-server, --save, "", --maxmemory, 512mb, --maxmemory-policy, volatile-ttl]
+    command: [redis-server, --save, "", --maxmemory, 512mb, --maxmemory-policy, volatile-lru]
     networks: [back]
     healthcheck:
       test: [CMD, redis-cli, ping]

@@ -53,7 +53,16 @@ type Core struct {
 // OpenDatabase opens an installation's database, and migrates nothing. Every command
 // opens it this way, so none touches data that a newer version has migrated.
 func OpenDatabase(ctx context.Context, cfg config.Config) (*db.DB, error) {
-	d, err := db.Open(ctx, db.Options{URL: cfg.DatabaseURL, Dir: cfg.DataDir})
+	return openDatabase(ctx, db.Options{URL: cfg.DatabaseURL, Dir: cfg.DataDir})
+}
+
+// OpenDatabaseToRead is OpenDatabase for a command that can do with a standby.
+func OpenDatabaseToRead(ctx context.Context, cfg config.Config) (*db.DB, error) {
+	return openDatabase(ctx, db.Options{URL: cfg.DatabaseURL, Dir: cfg.DataDir, OnlyReading: true})
+}
+
+func openDatabase(ctx context.Context, o db.Options) (*db.DB, error) {
+	d, err := db.Open(ctx, o)
 	if err != nil {
 		return nil, err
 	}

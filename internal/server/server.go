@@ -135,6 +135,9 @@ func (s *Server) warn(ctx context.Context) error {
 	if s.config.DatabaseURL != "" && s.config.RedisURL == "" {
 		s.log.Warn("database_url is set and redis_url is not, so run one replica only: sign-ins under way are kept in this process")
 	}
+	if warning := cache.Warning(ctx, s.Cache); warning != "" {
+		s.log.Warn(warning)
+	}
 	for _, entry := range s.config.Entries() {
 		warnings, err := s.Groups.Drift(ctx, SetupOf(entry))
 		if err != nil {

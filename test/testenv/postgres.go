@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -60,16 +61,21 @@ func newPostgres(t testing.TB) *Postgres {
 	initdb, err := filepath.EvalSymlinks(Program(t, "initdb"))
 	must(t, err)
 	p := &Postgres{bin: filepath.Dir(initdb), port: FreePort(t)}
+	p.fill(t, "initdb", "--username=muster", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync", "--wal-segsize=1")
+	return p
+}
+
+// fill has a program make the server's data in a new folder, and starts the server on it.
+func (p *Postgres) fill(t testing.TB, program string, args ...string) {
+	t.Helper()
+	var err error
 	p.dir, err = os.MkdirTemp("", "muster-postgres-")
 	must(t, err)
-	out, err := p.command(t, "initdb", "--username=muster", "--auth=trust", "--encoding=UTF8", "--no-locale", "--no-sync",
-		"--wal-segsize=1").CombinedOutput()
-	if err != nil {
+	if out, err := p.command(t, program, args...).CombinedOutput(); err != nil {
 		p.remove()
-		t.Fatalf("initdb: %v\n%s", err, out)
+		t.Fatalf("%s: %v\n%s", program, err, out)
 	}
 	p.Start(t)
-	return p
 }
 
 func (p *Postgres) command(t testing.TB, name string, args ...string) *exec.Cmd {
@@ -94,12 +100,34 @@ func (p *Postgres) Start(t testing.TB) {
 // Stop ends the server as a crash would: connections drop, and the next start replays its log.
 func (p *Postgres) Stop() { p.process.Stop(syscall.SIGQUIT) }
 
-// NewDatabase returns the URL of a new, empty database.
-func (p *Postgres) NewDatabase(t testing.TB) string {
+// NewDatabase returns the URL of a new, empty database, made with any options of CREATE DATABASE.
+func (p *Postgres) NewDatabase(t testing.TB, options ...string) string {
 	t.Helper()
 	name := fmt.Sprint("test", p.databases.Add(1))
-	must(t, p.exec(t.Context(), "CREATE DATABASE "+name))
+	p.Exec(t, "CREATE DATABASE "+name+" "+strings.Join(options, " "))
 	return p.url(name)
+}
+
+// Exec runs a statement as the server's administrator.
+func (p *Postgres) Exec(t testing.TB, statement string) {
+	t.Helper()
+	must(t, p.exec(t.Context(), statement))
+}
+
+// Set changes a setting of the running server, and of the connections that it has.
+func (p *Postgres) Set(t testing.TB, name, value string) {
+	t.Helper()
+	p.Exec(t, "ALTER SYSTEM SET "+name+" = '"+value+"'")
+	p.Exec(t, "SELECT pg_reload_conf()")
+	p.await(t, "current_setting('"+name+"') = '"+value+"'")
+}
+
+// await returns once a condition in SQL holds.
+func (p *Postgres) await(t testing.TB, condition string) {
+	t.Helper()
+	must(t, p.process.Await(func() error {
+		return p.exec(t.Context(), "DO $$ BEGIN ASSERT "+condition+"; END $$")
+	}))
 }
 
 func (p *Postgres) url(database string) string {

@@ -1,10 +1,11 @@
 package testenv
 
 import (
-	"net"
 	"os"
 	"os/exec"
 	"testing"
+
+	"github.com/redis/go-redis/v9"
 )
 
 // Redis is a Redis server on a loopback port. It saves nothing, so a restart empties it.
@@ -39,13 +40,17 @@ func (r *Redis) Start(t testing.TB) {
 	cmd.Args = append(cmd.Args, "--bind", "127.0.0.1", "--port", r.Port, "--save", "")
 	cmd.Dir = t.TempDir()
 	r.process = Start(t, cmd)
-	must(t, r.process.Await(func() error {
-		conn, err := net.Dial("tcp", "127.0.0.1:"+r.Port)
-		if err != nil {
-			return err
-		}
-		return conn.Close()
-	}))
+	must(t, r.process.Await(func() error { return dial("127.0.0.1:" + r.Port) }))
+}
+
+// Do sends a command as the server's administrator.
+func (r *Redis) Do(t testing.TB, command ...any) any {
+	t.Helper()
+	client := redis.NewClient(&redis.Options{Addr: "127.0.0.1:" + r.Port, ReadTimeout: patience})
+	defer client.Close()
+	reply, err := client.Do(t.Context(), command...).Result()
+	must(t, err)
+	return reply
 }
 
 // Stop kills the server.

@@ -51,7 +51,7 @@ func New() *Metrics {
 func (m *Metrics) Watch(dependency string, ping func(context.Context) error) {
 	m.registry.MustRegister(prometheus.NewGaugeFunc(prometheus.GaugeOpts{
 		Name:        "muster_dependency_up",
-		Help:        "1 if the dependency answers.",
+		Help:        "1 if the dependency is ready.",
 		ConstLabels: prometheus.Labels{"dependency": dependency},
 	}, func() float64 {
 		ctx, cancel := context.WithTimeout(context.Background(), pingTimeout)

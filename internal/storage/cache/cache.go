@@ -34,7 +34,7 @@ type Cache interface {
 	// Count adds one to a counter that ends a window after its first use, and
 	// returns its value and the time left. A counter's key is for nothing else.
 	Count(ctx context.Context, key string, window time.Duration) (n int64, left time.Duration, err error)
-	// Ping reports whether the cache answers.
+	// Ping reports whether the cache takes an entry and keeps it.
 	Ping(ctx context.Context) error
 	// Close releases connections and stops background work.
 	Close() error
@@ -52,7 +52,7 @@ type Options struct {
 	Budgets map[string]int
 }
 
-// Open returns a cache, and fails if Redis cannot be reached.
+// Open returns a cache, and fails if Redis cannot be reached or could not serve.
 func Open(ctx context.Context, o Options) (Cache, error) {
 	if o.URL == "" {
 		return openMemory(o), nil

@@ -31,8 +31,7 @@ func openRedis(ctx context.Context, o Options) (Cache, error) {
 		return nil, err
 	}
 	r := &redisCache{client, "muster:" + o.Namespace + ":"}
-	// GETDEL is the newest command in use, so this also turns away a Redis before 6.2.
-	if _, err := r.Take(ctx, "probe:"); err != nil && !errors.Is(err, ErrMissing) {
+	if err := r.Ping(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("connecting to redis_url: %w", err), r.Close())
 	}
 	return r, nil
@@ -89,7 +88,5 @@ func (r *redisCache) Count(ctx context.Context, key string, window time.Duration
 	}
 	return reply[0], time.Duration(reply[1]) * time.Millisecond, nil
 }
-
-func (r *redisCache) Ping(ctx context.Context) error { return redisError(r.client.Ping(ctx).Err()) }
 
 func (r *redisCache) Close() error { return r.client.Close() }

@@ -29,6 +29,8 @@ const (
 type Options struct {
 	URL string // postgres://...; empty for SQLite
 	Dir string // the folder of the SQLite file, made if missing
+	// OnlyReading also takes a PostgreSQL that no server could run on, such as a standby, so that it can be backed up.
+	OnlyReading bool
 }
 
 // Row is one row of a result.
@@ -50,6 +52,7 @@ type Querier interface {
 // have the same database open.
 type DB struct {
 	engine           *engine
+	postgres         *postgres // nil on SQLite
 	readers, writers *sql.DB
 	// Transactions never get every connection, so single reads always make progress.
 	readSlots, writeSlots chan struct{}
@@ -68,10 +71,10 @@ type engine struct {
 	dialect               goose.Dialect
 }
 
-// Open connects to the database, and fails if it cannot be reached.
+// Open connects to the database, and fails if it cannot be reached or could not serve.
 func Open(ctx context.Context, o Options) (*DB, error) {
 	if o.URL != "" {
-		return openPostgres(ctx, o.URL)
+		return openPostgres(ctx, o)
 	}
 	return openSQLite(ctx, o.Dir)
 }
@@ -79,8 +82,11 @@ func Open(ctx context.Context, o Options) (*DB, error) {
 // Engine returns "sqlite" or "postgres".
 func (d *DB) Engine() string { return d.engine.name }
 
-// Ping reports whether the database answers.
+// Ping reports whether the database answers, and on PostgreSQL whether it commits.
 func (d *DB) Ping(ctx context.Context) error {
+	if d.postgres != nil {
+		return d.pingPostgres(ctx)
+	}
 	return d.QueryRow(ctx, "SELECT 1").Scan(new(int))
 }
 
@@ -95,6 +101,9 @@ func (d *DB) Close() error {
 // Exec runs one statement as its own transaction. Inside Write, use the Tx
 // instead: SQLite has one writer, which Write is holding.
 func (d *DB) Exec(ctx context.Context, query string, args ...any) (int64, error) {
+	if d.postgres != nil {
+		return d.execSynced(ctx, query, args)
+	}
 	return executor{d.writers, writeTimeout}.exec(ctx, query, args)
 }
 

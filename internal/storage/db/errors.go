@@ -33,6 +33,7 @@ var errFull = problem.New(http.StatusInsufficientStorage, "storage_full",
 // PostgreSQL's SQLSTATE codes.
 const (
 	pgUniqueViolation = "23505"
+	pgReadOnly        = "25006"
 	pgDiskFull        = "53100"
 )
 

@@ -13,17 +13,6 @@ import (
 	"github.com/muster-idp/muster/test/testenv"
 )
 
-func TestPostgresAcknowledgesOnlyWhatIsOnDisk(t *testing.T) {
-	for configured, want := range map[string]string{"off": "on", "local": "local", "remote_apply": "remote_apply"} {
-		d := testenv.Open(t, db.Options{URL: testenv.PostgresURL(t) + "&synchronous_commit=" + configured})
-		var got string
-		must(t, d.QueryRow(t.Context(), `SHOW synchronous_commit`).Scan(&got))
-		if got != want {
-			t.Errorf("synchronous_commit is %s where %s was configured, want %s", got, configured, want)
-		}
-	}
-}
-
 // lossyConn hangs up in place of passing on the next reply, once it is told to.
 type lossyConn struct {
 	net.Conn

@@ -57,7 +57,7 @@ func onDatabase(cmd *cobra.Command, run func(cmd *cobra.Command, args []string, 
 		if err := findDatabase(cfg); err != nil {
 			return cli.Hint(fmt.Errorf("there is no database to read: %w", err), adviceOnConfig)
 		}
-		d, err := server.OpenDatabase(cmd.Context(), cfg)
+		d, err := server.OpenDatabaseToRead(cmd.Context(), cfg)
 		if err != nil {
 			return err
 		}
