@@ -20,6 +20,7 @@ SLOWEST := ./test/browser ./test/fault
 TEST_JOBS ?= $(shell echo $$(($$(getconf _NPROCESSORS_ONLN) + 1)))
 MODULES := $(TESTED) test/interop
 BUILD := CGO_ENABLED=0 go build -trimpath -ldflags='-s -w -X main.version=$(VERSION)'
+CONDA_PROGRAMS := bin/conda
 RELEASE := muster-$(VERSION)-$(GOOS)-$(GOARCH)
 
 # A pipe would lose go test's exit status, so a failure travels through it as an event.
@@ -51,11 +52,18 @@ test:
 fault:
 	@$(call run-tests,test/fault,-long)
 
-# Other people's OpenID Connect clients against a real server. Also needs Node.js
-# and Apache with mod_auth_openidc. Go's test cache cannot see the server change from there.
-interop: override TESTFLAGS += -count=1
-interop: test/interop/node_modules
+# Other people's programs against a real server; docs/programs/README.md says what they need.
+# Go's test cache cannot see the server change from there. The tests mostly wait, so several run at once.
+interop: override TESTFLAGS += -count=1 -parallel 4
+interop: export PATH := $(abspath $(CONDA_PROGRAMS))/bin:$(PATH)
+interop: $(if $(shell command -v npm),test/interop/node_modules) $(if $(shell command -v micromamba),$(CONDA_PROGRAMS))
 	@$(call run-tests,test/interop)
+
+# The programs that Debian lacks. They need only git and the C library, which the system has.
+$(CONDA_PROGRAMS): test/interop/conda.txt
+	rm -rf $@
+	micromamba create -qy --no-deps -c conda-forge -p $(abspath $@) -f $<
+	touch $@
 
 # Builds and vets every module, and the prover, on each supported Go release.
 releases:

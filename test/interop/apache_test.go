@@ -1,17 +1,14 @@
 package interop_test
 
 import (
-	"fmt"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"syscall"
 	"testing"
 	"time"
 
-	"github.com/muster-idp/muster/internal/wallet"
 	"github.com/muster-idp/muster/test/harness"
 	"github.com/muster-idp/muster/test/testenv"
 )
@@ -40,45 +37,38 @@ Header set X-User "expr=%{REMOTE_USER}"
 
 const protectedPage = "for members"
 
-func startApache(t *testing.T, change func(*harness.Install)) *site {
+func startApache(t *testing.T, change func(*site)) (*app, *testenv.Process) {
 	program := testenv.Program(t, "apache2")
-	s := newSite(t, "apache")
-	change(s.in)
-	s.serve(t)
+	a := newSite(t).add(t, "apache")
+	change(a.site)
+	a.serve(t)
 
-	// Started by root, Apache serves as nobody, who cannot enter a t.TempDir.
-	dir, err := os.MkdirTemp("", "muster-apache-")
-	must(t, err)
-	t.Cleanup(func() { must(t, os.RemoveAll(dir)) })
-	must(t, os.Chmod(dir, 0o755))
+	dir := openDir(t)
 	must(t, os.Mkdir(filepath.Join(dir, "www"), 0o755))
-	must(t, os.WriteFile(filepath.Join(dir, "www", "index.html"), []byte(protectedPage), 0o644))
-	must(t, os.WriteFile(filepath.Join(dir, "apache.conf"), []byte(apacheConfig+s.settings), 0o600))
-
+	writeFile(t, dir, "www/index.html", protectedPage)
 	// NO_DETACH gives Apache a process group of its own, all of which it signals as it stops.
-	cmd := exec.Command(program, "-DNO_DETACH", "-d", dir, "-f", "apache.conf")
-	cmd.Env = []string{"ADDRESS=" + s.address, "OIDC_PASSPHRASE=" + strings.Repeat("k", 32)}
-	p := testenv.Start(t, cmd)
+	cmd := command(t, program, "-DNO_DETACH", "-d", dir, "-f", writeFile(t, dir, "apache.conf", apacheConfig+a.settings[0]))
+	cmd.Env = append(cmd.Env, "ADDRESS="+a.address, "OIDC_PASSPHRASE="+strings.Repeat("k", 32))
+	p := a.listen(t, cmd)
 	t.Cleanup(func() { p.Stop(syscall.SIGTERM) }) // a kill would leave its workers behind
-	s.awaitApplication(t, p)
-	return s
+	return a, p
 }
 
-func wantServed(t *testing.T, p page, id *wallet.Identity) {
+func wantServed(t *testing.T, p page, who harness.Person) {
 	t.Helper()
-	if p.body != protectedPage || p.header.Get("X-User") != id.String() {
-		t.Fatalf("%s answered %d to %q:\n%s", p.url, p.status, p.header.Get("X-User"), p.body)
+	if p.body != protectedPage || p.header.Get("X-User") != who.ID {
+		t.Fatalf("to %q, %v", p.header.Get("X-User"), p)
 	}
 }
 
 func TestApache(t *testing.T) {
 	// Tokens last an hour, so within these tests only the back channel can end a session.
-	s := startApache(t, func(*harness.Install) {})
-	alice, bob := s.newMember(), s.newMember()
+	s, apache := startApache(t, func(*site) {})
+	alice, bob := s.newMember("Alice"), s.newMember("Bob")
 
 	t.Run("a stranger stays out", func(t *testing.T) {
 		b := s.newBrowser(t)
-		if p := b.failToSignIn(s.url, alice); p.body == protectedPage || !strings.HasPrefix(p.url, s.url) {
+		if p := b.failToSignIn(s.url, s.newStranger(), alice); p.body == protectedPage || !strings.HasPrefix(p.url, s.url) {
 			t.Errorf("%s answered %d", p.url, p.status)
 		}
 		b.wantLoginPage(s.url)
@@ -88,11 +78,11 @@ func TestApache(t *testing.T) {
 		alices, bobs := s.newBrowser(t), s.newBrowser(t)
 		wantServed(t, alices.signIn(s.url, alice), alice)
 		wantServed(t, bobs.signIn(s.url, bob), bob)
-		before := fmt.Sprint(alices.cookies())
-		s.Remove(acme, employees, bob)
-		bobs.awaitSignOut()
+		before := alices.cookies()
+		s.remove(bob)
+		await(t, apache, "the logout", func() bool { return bobs.isLoginPage(bobs.open(s.url)) })
 		wantServed(t, alices.open(s.url), alice)
-		if fmt.Sprint(alices.cookies()) != before {
+		if alices.cookies() != before {
 			t.Error("the colleague's session was replaced")
 		}
 	})
@@ -106,17 +96,18 @@ func TestApache(t *testing.T) {
 }
 
 func TestApacheDropsARemovedMemberAtTheNextRefresh(t *testing.T) {
-	s := startApache(t, func(in *harness.Install) {
-		in.Config.Clients[0].BackchannelLogoutURI = ""
-		in.Config.Lifetimes.Token = 30 * time.Second // under the documented margin: every request refreshes
+	s, _ := startApache(t, func(s *site) {
+		s.standAlone()
+		s.in.Config.Clients[0].BackchannelLogoutURI = ""
+		s.in.Config.Lifetimes.Token = 30 * time.Second // under the documented margin: every request refreshes
 	})
-	alice, bob := s.newMember(), s.newMember()
+	alice, bob := s.newMember("Alice"), s.newMember("Bob")
 	alices, bobs := s.newBrowser(t), s.newBrowser(t)
 	wantServed(t, alices.signIn(s.url, alice), alice)
 	wantServed(t, bobs.signIn(s.url, bob), bob)
 	wantServed(t, bobs.open(s.url), bob)
 
-	s.Remove(acme, employees, bob)
+	s.remove(bob)
 	if p := bobs.open(s.url); p.body == protectedPage {
 		t.Error("the removed member was served")
 	}

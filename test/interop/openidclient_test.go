@@ -8,28 +8,27 @@ import (
 	"crypto/x509"
 	"encoding/json"
 	"encoding/pem"
+	"fmt"
 	"maps"
-	"net"
 	"net/http"
-	"net/http/httptest"
-	"os/exec"
 	"slices"
 	"testing"
 
 	"github.com/muster-idp/muster/internal/wallet"
 	"github.com/muster-idp/muster/test/harness"
-	"github.com/muster-idp/muster/test/testenv"
 )
 
 type fields = map[string]any
 
 // library is npm's openid-client, with one client's credentials.
 type library struct {
-	*site
-	credentials fields
+	*app
+	setup      string // the page's code, which makes config
+	privateKey []byte
+	stranger   *wallet.Identity
 }
 
-// result is what a step of client.js prints.
+// result is what a step of openid-client.js prints.
 type result struct {
 	harness.Tokens
 	Error, URL     string
@@ -44,13 +43,12 @@ type result struct {
 
 func (l library) try(t *testing.T, step string, input fields) (r result) {
 	t.Helper()
-	all := fields{"issuer": l.in.Config.Issuer, "redirectURI": l.url + "/callback"}
-	maps.Copy(all, l.credentials)
+	all := fields{"redirectURI": l.url + "/callback", "privateKey": l.privateKey}
 	maps.Copy(all, input)
 	text, err := json.Marshal(all)
 	must(t, err)
 	var stderr bytes.Buffer
-	cmd := exec.CommandContext(t.Context(), testenv.Program(t, "node"), "client.js", step, string(text))
+	cmd := script(t, fmt.Sprintf(`import { run } from "./openid-client.js"; const input = %s; %s await run(config, %q, input);`, text, l.setup, step))
 	cmd.Stderr = &stderr
 	out, err := cmd.Output()
 	if err != nil {
@@ -76,40 +74,41 @@ func (l library) wantRefused(t *testing.T, step string, input fields, code strin
 	}
 }
 
-func (l library) signIn(t *testing.T, b *browser, id *wallet.Identity) result {
+func (l library) signIn(t *testing.T, b *browser, id harness.Person) result {
 	t.Helper()
 	start := l.do(t, "authorize", nil)
 	return wantMember(t, l.do(t, "exchange", fields{"callback": b.signIn(start.URL, id).url, "checks": start.Checks}), id)
 }
 
-func wantMember(t *testing.T, r result, id *wallet.Identity) result {
+func wantMember(t *testing.T, r result, id harness.Person) result {
 	t.Helper()
-	if r.Claims.Subject != id.String() || !slices.Equal(r.Claims.Groups, []string{employees}) {
-		t.Fatalf("the claims of %v are %+v", id, r.Claims)
+	if r.Claims.Subject != id.ID || !slices.Equal(r.Claims.Groups, []string{employees}) {
+		t.Fatalf("the claims of %v are %+v", id.ID, r.Claims)
 	}
 	return r
 }
 
-func startLibrary(t *testing.T, authenticate func(*testing.T, *harness.Install) fields) library {
-	l := library{site: newSite(t, "openid-client")}
-	l.credentials = authenticate(t, l.in)
+func startLibrary(t *testing.T, authenticate func(*testing.T, *library)) library {
+	needPackage(t, "openid-client")
+	l := library{app: newSite(t).add(t, "openid-client")}
+	l.setup = edit(t, l.settings[0], "execute: [", "execute: [client.allowInsecureRequests, ")
+	authenticate(t, &l)
 	l.serve(t)
+	l.stranger = l.newStranger()
 	// The application's pages are empty: the tests hand their addresses to the library.
-	listener, err := net.Listen("tcp", l.address)
-	must(t, err)
-	pages := &httptest.Server{Listener: listener, Config: &http.Server{Handler: http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})}}
-	pages.Start()
-	t.Cleanup(pages.Close)
+	serveAt(t, l.address, func(http.ResponseWriter, *http.Request) {})
 	return l
 }
 
-func bySecret(*testing.T, *harness.Install) fields { return fields{"secret": harness.Secret(acme)} }
+func bySecret(*testing.T, *library) {}
 
-func byKey(t *testing.T, in *harness.Install) fields {
+func byKey(t *testing.T, l *library) {
 	private, public := newKey(t)
-	c := &in.Config.Clients[0]
-	c.ClientSecret, c.PublicKeys, c.SigningAlgorithm = nil, []string{public}, "ES256"
-	return fields{"privateKey": private}
+	l.standAlone()
+	c := &l.in.Config.Clients[0]
+	c.ClientSecret, c.PublicKeys, c.SigningAlgorithm, l.privateKey = nil, []string{public}, "ES256", private
+	l.setup = edit(t, l.setup, "client.ClientSecretBasic(process.env.CLIENT_SECRET)", `client.PrivateKeyJwt(
+		await crypto.subtle.importKey("pkcs8", Buffer.from(input.privateKey, "base64"), { name: "ECDSA", namedCurve: "P-256" }, false, ["sign"]))`)
 }
 
 func newKey(t *testing.T) (privateDER []byte, publicPEM string) {
@@ -123,7 +122,8 @@ func newKey(t *testing.T) (privateDER []byte, publicPEM string) {
 }
 
 func TestOpenIDClient(t *testing.T) {
-	for name, authenticate := range map[string]func(*testing.T, *harness.Install) fields{"client_secret_basic": bySecret, "private_key_jwt": byKey} {
+	t.Parallel()
+	for name, authenticate := range map[string]func(*testing.T, *library){"client_secret_basic": bySecret, "private_key_jwt": byKey} {
 		t.Run(name, func(t *testing.T) {
 			l := startLibrary(t, authenticate)
 			t.Run("a stranger stays out", l.testStranger)
@@ -131,31 +131,33 @@ func TestOpenIDClient(t *testing.T) {
 			t.Run("a revoked token is dead", l.testRevocation)
 			t.Run("logout ends the session", l.testLogout)
 			t.Run("the device flow admits members only", l.testDevice)
-			t.Run("another key is not the client", l.testWrongKey)
+			if l.privateKey != nil {
+				t.Run("another key is not the client", l.testWrongKey)
+			}
 		})
 	}
 }
 
 func (l library) testStranger(t *testing.T) {
 	start := l.do(t, "authorize", nil)
-	callback := l.newBrowser(t).failToSignIn(start.URL, l.newMember())
+	callback := l.newBrowser(t).failToSignIn(start.URL, l.stranger, l.newMember("Alice"))
 	l.wantRefused(t, "exchange", fields{"callback": callback.url, "checks": start.Checks}, "access_denied")
 }
 
 func (l library) testRemoval(t *testing.T) {
-	bob := l.newMember()
+	bob := l.newMember("Bob")
 	tokens := l.signIn(t, l.newBrowser(t), bob)
 	tokens = wantMember(t, l.do(t, "refresh", fields{"token": tokens.Refresh}), bob)
 	if !slices.Contains(tokens.Claims.AMR, "merkle") {
 		t.Errorf("amr after a refresh is %q", tokens.Claims.AMR)
 	}
-	access := fields{"token": tokens.Access, "subject": bob.String()}
+	access := fields{"token": tokens.Access, "subject": bob.ID}
 	wantMember(t, l.do(t, "userinfo", access), bob)
 	if r := wantMember(t, l.do(t, "introspect", access), bob); !r.Claims.Active {
 		t.Error("a member's token is not active")
 	}
 
-	l.Remove(acme, employees, bob)
+	l.remove(bob)
 	l.wantRefused(t, "refresh", fields{"token": tokens.Refresh}, "invalid_grant")
 	l.wantRefused(t, "userinfo", access, "invalid_token")
 	if l.do(t, "introspect", access).Claims.Active {
@@ -164,7 +166,7 @@ func (l library) testRemoval(t *testing.T) {
 }
 
 func (l library) testRevocation(t *testing.T) {
-	tokens := l.signIn(t, l.newBrowser(t), l.newMember())
+	tokens := l.signIn(t, l.newBrowser(t), l.newMember("Carol"))
 	l.do(t, "revoke", fields{"token": tokens.Refresh})
 	l.wantRefused(t, "refresh", fields{"token": tokens.Refresh}, "invalid_grant")
 	if l.do(t, "introspect", fields{"token": tokens.Access}).Claims.Active {
@@ -174,7 +176,7 @@ func (l library) testRevocation(t *testing.T) {
 
 func (l library) testLogout(t *testing.T) {
 	b := l.newBrowser(t)
-	tokens := l.signIn(t, b, l.newMember())
+	tokens := l.signIn(t, b, l.newMember("Dave"))
 	if b.isLoginPage(b.open(l.do(t, "authorize", nil).URL)) {
 		t.Fatal("there is no session to end")
 	}
@@ -185,9 +187,9 @@ func (l library) testLogout(t *testing.T) {
 }
 
 func (l library) testDevice(t *testing.T) {
-	alice := l.newMember()
+	alice := l.newMember("Erin")
 	start := l.do(t, "device", nil)
-	l.newBrowser(t).failToSignIn(start.URL, alice)
+	l.newBrowser(t).failToSignIn(start.URL, l.stranger, alice)
 	l.wantRefused(t, "poll", fields{"device": start.Device}, "access_denied")
 
 	start = l.do(t, "device", nil)
@@ -196,7 +198,7 @@ func (l library) testDevice(t *testing.T) {
 }
 
 func (l library) testWrongKey(t *testing.T) {
-	tokens := l.signIn(t, l.newBrowser(t), l.newMember())
+	tokens := l.signIn(t, l.newBrowser(t), l.newMember("Frank"))
 	private, _ := newKey(t)
 	if r := l.try(t, "refresh", fields{"token": tokens.Refresh, "privateKey": private}); r.Refresh != "" {
 		t.Error("an unregistered key refreshed")

@@ -1,25 +1,12 @@
-// Runs one step of openid-client for the Go tests, and prints its result as JSON:
-//
-//   node client.js STEP '{"issuer": ..., "secret" or "privateKey": ..., and the step's own fields}'
+// The calls of openid-client that the Go tests make, one in each process, with the config from its page.
 import * as client from "openid-client";
 
-const input = JSON.parse(process.argv[3]);
 const scope = "openid profile groups offline_access";
-
-async function authentication() {
-  if (!input.privateKey) return client.ClientSecretBasic(input.secret);
-  const der = Buffer.from(input.privateKey, "base64");
-  return client.PrivateKeyJwt(await crypto.subtle.importKey("pkcs8", der, { name: "ECDSA", namedCurve: "P-256" }, false, ["sign"]));
-}
-
-const config = await client.discovery(new URL(input.issuer), "acme", undefined, await authentication(), {
-  execute: [client.allowInsecureRequests, client.enableNonRepudiationChecks],
-});
 
 /** @param {client.TokenEndpointResponse & client.TokenEndpointResponseHelpers} tokens */
 const withClaims = (tokens) => ({ ...tokens, claims: tokens.claims() });
 
-const steps = {
+const steps = (config, input) => ({
   async authorize() {
     const checks = { pkceCodeVerifier: client.randomPKCECodeVerifier(), expectedState: client.randomState(), expectedNonce: client.randomNonce() };
     const url = client.buildAuthorizationUrl(config, {
@@ -43,12 +30,14 @@ const steps = {
     return { url: device.verification_uri_complete, device };
   },
   poll: () => client.pollDeviceAuthorizationGrant(config, input.device, undefined, { signal: AbortSignal.timeout(30_000) }).then(withClaims),
-};
-
-// A refusal by the server is a result. Anything that the library itself rejects ends the process.
-const result = await steps[process.argv[2]]().catch((error) => {
-  if (error instanceof client.WWWAuthenticateChallengeError) return { error: error.cause[0].parameters.error };
-  if (error instanceof client.ResponseBodyError || error instanceof client.AuthorizationResponseError) return { error: error.error };
-  throw error;
 });
-process.stdout.write(JSON.stringify(result));
+
+/** Prints a step's result as JSON. A refusal by the server is a result; anything that the library itself rejects ends the process. */
+export async function run(config, step, input) {
+  const result = await steps(config, input)[step]().catch((error) => {
+    if (error instanceof client.WWWAuthenticateChallengeError) return { error: error.cause[0].parameters.error };
+    if (error instanceof client.ResponseBodyError || error instanceof client.AuthorizationResponseError) return { error: error.error };
+    throw error;
+  });
+  process.stdout.write(JSON.stringify(result));
+}
