@@ -89,9 +89,7 @@ func fold(base, top int, nodes []field.Element) field.Element {
 			n++
 		}
 		n /= 2
-		for i := range n {
-			row[i] = parent(height, row[2*i], row[2*i+1])
-		}
+		poseidon.HashPairs(row[:n], row[:])
 	}
 	return row[0]
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/muster-idp/muster/internal/crypto/field"
+	"github.com/muster-idp/muster/internal/crypto/poseidon"
 )
 
 // A Change puts a leaf in a slot. A zero Leaf empties the slot.
@@ -99,8 +100,9 @@ func (e *tileUpdate) descend(src Source, put func(TileKey, Tile) error) (err err
 // rehash builds the new tile, hashing only above the nodes that changed.
 func (e *tileUpdate) rehash() {
 	var (
-		nodes [tileWidth]field.Element
-		dirty [tileWidth]bool
+		nodes, pairs [tileWidth]field.Element
+		places       [tileWidth / 2]int
+		dirty        [tileWidth]bool
 	)
 	for i := range nodes {
 		nodes[i] = e.old.node(0, i)
@@ -118,18 +120,32 @@ func (e *tileUpdate) rehash() {
 		width--
 	}
 
-	tile := append(make(Tile, 0, headerSize+(2*width+tileHeight)*field.Size), tileVersion)
+	size := headerSize // exactly, so that a full tile fits in 16 KiB
+	for row := range tileHeight {
+		size += rowWidth(width, row) * field.Size
+	}
+	tile := append(make(Tile, 0, size), tileVersion)
 	tile = binary.BigEndian.AppendUint16(tile, uint16(width))
 	for row := range tileHeight {
 		for i := range rowWidth(width, row) {
 			tile = append(tile, nodes[i].Bytes()...)
 		}
+		// The pairs to hash are gathered, so that several go at once.
+		height, waiting := e.old.height(row), 0
 		for i := range tileWidth >> (row + 1) {
-			if dirty[i] = dirty[2*i] || dirty[2*i+1]; dirty[i] {
-				nodes[i] = parent(e.old.height(row), nodes[2*i], nodes[2*i+1])
-			} else {
+			left, right := nodes[2*i], nodes[2*i+1]
+			if dirty[i] = dirty[2*i] || dirty[2*i+1]; !dirty[i] {
 				nodes[i] = e.old.node(row+1, i)
+			} else if left == right {
+				nodes[i] = parent(height, left, right)
+			} else {
+				pairs[2*waiting], pairs[2*waiting+1], places[waiting] = left, right, i
+				waiting++
 			}
+		}
+		poseidon.HashPairs(pairs[:waiting], pairs[:])
+		for j, i := range places[:waiting] {
+			nodes[i] = pairs[j]
 		}
 	}
 	e.key.Hash = nodes[0]

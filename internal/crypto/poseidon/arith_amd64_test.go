@@ -5,14 +5,15 @@ package poseidon
 import "testing"
 
 func withoutAssembly(t testing.TB) {
-	had := hasADX
-	hasADX = false
-	t.Cleanup(func() { hasADX = had })
+	adx, avx2 := hasADX, hasAVX2
+	hasADX, hasAVX2 = false, false
+	t.Cleanup(func() { hasADX, hasAVX2 = adx, avx2 })
 }
 
 func TestPortableCodeGivesTheSameHashes(t *testing.T) {
 	withoutAssembly(t)
 	t.Run("vectors", TestVectors)
+	t.Run("pairs", TestHashPairsAgreesWithHash2)
 	t.Run("other implementations", TestAgreesWithIden3AndThePlainPermutation)
 }
 

@@ -2,7 +2,11 @@
 
 package poseidon
 
-import "github.com/consensys/gnark-crypto/ecc/bn254/fr"
+import (
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+
+	"github.com/muster-idp/muster/internal/crypto/field"
+)
 
 type table struct{}
 
@@ -11,3 +15,5 @@ func (*step) tabulate() table { return table{} }
 func pow5(z, x *fr.Element) { pow5Generic(z, x) }
 
 func (s *step) apply(z *fr.Element, tape []fr.Element) { s.applyGeneric(z, tape) }
+
+func hashWide(_, _ []field.Element) (done int) { return 0 }

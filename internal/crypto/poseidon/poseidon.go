@@ -25,6 +25,13 @@ func Hash1(a field.Element) field.Element { return oneInput().run(a) }
 // Hash2 returns the hash of two elements.
 func Hash2(a, b field.Element) field.Element { return twoInputs().run(a, b) }
 
+// HashPairs sets each hashes[i] to Hash2(pairs[2i], pairs[2i+1]), several at once where the processor can. hashes may be the start of pairs.
+func HashPairs(hashes, pairs []field.Element) {
+	for i := hashWide(hashes, pairs); i < len(hashes); i++ {
+		hashes[i] = Hash2(pairs[2*i], pairs[2*i+1])
+	}
+}
+
 // tapeSize holds the input and the output of every S-box of the widest permutation.
 const tapeSize = 2 * (fullRounds*maxWidth + maxPartialRounds)
 
