@@ -3,6 +3,7 @@ package contract
 import (
 	"context"
 	"encoding/json"
+	"iter"
 	"net/http"
 	"time"
 
@@ -171,6 +172,25 @@ func (s *Service) Proposals(ctx context.Context, id commit.ID, after int64, limi
 		return nil
 	})
 	return page, err
+}
+
+// OpenProposals yields those that a signature may land, oldest first, a page in memory at a time. An error comes last.
+func (s *Service) OpenProposals(ctx context.Context, id commit.ID) iter.Seq2[Proposal, error] {
+	return func(yield func(Proposal, error) bool) {
+		for after, more := int64(0), true; more; more = after != 0 {
+			page, err := s.Proposals(ctx, id, after, DefaultPageItems)
+			if err != nil {
+				yield(Proposal{}, err)
+				return
+			}
+			for _, p := range page.Proposals {
+				if p.Status == StatusOpen && !yield(p, nil) {
+					return
+				}
+			}
+			after = page.Next
+		}
+	}
 }
 
 // LatestProposals returns when each contract with a live proposal last got one, in Unix seconds.

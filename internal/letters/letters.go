@@ -3,7 +3,6 @@ package letters
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	netmail "net/mail"
 	"strings"
@@ -21,12 +20,12 @@ type Clerk struct {
 	Groups  *membership.Service
 }
 
-// Work tells stewards of approvals that wait, and sends what is due. Call it every few seconds.
-func (c Clerk) Work(ctx context.Context) error {
+// Deliver sends what is due. Call it every few seconds.
+func (c Clerk) Deliver(ctx context.Context) error {
 	if !c.Queue.Enabled() {
 		return nil
 	}
-	return errors.Join(c.remindStewards(ctx), c.Queue.Deliver(ctx, c.write))
+	return c.Queue.Deliver(ctx, c.write)
 }
 
 const (

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/contract/ledger"
 	"github.com/muster-idp/muster/internal/mail"
@@ -20,7 +19,11 @@ import (
 // RemindEvery is the least time between two notes about one contract, so that a directory's first sync sends few.
 const RemindEvery = 10 * time.Minute
 
-func (c Clerk) remindStewards(ctx context.Context) error {
+// RemindStewards queues a note for those whose approval is awaited. It reads every live proposal's row, so call it only now and then.
+func (c Clerk) RemindStewards(ctx context.Context) error {
+	if !c.Queue.Enabled() {
+		return nil
+	}
 	latest, err := c.Groups.Contracts().LatestProposals(ctx)
 	if err != nil {
 		return err
@@ -39,18 +42,16 @@ func (c Clerk) remindStewards(ctx context.Context) error {
 func (c Clerk) remind(ctx context.Context, id commit.ID, last int64) error {
 	contracts, wanted := c.Groups.Contracts(), map[ledger.Steward]bool{}
 	summary, err := contracts.Summary(ctx, id)
-	for after, more := int64(0), true; err == nil && more; more = after != 0 {
-		var page contract.ProposalPage
-		page, err = contracts.Proposals(ctx, id, after, 0)
-		for _, p := range page.Proposals {
-			for i := 0; p.Status == contract.StatusOpen && p.Created.Unix() > last && i < len(p.Missing); i++ {
-				wanted[p.Missing[i]] = true
-			}
-		}
-		after = page.Next
-	}
 	if err != nil {
 		return err
+	}
+	for p, err := range contracts.OpenProposals(ctx, id) {
+		if err != nil {
+			return err
+		}
+		for i := 0; p.Created.Unix() > last && i < len(p.Missing); i++ {
+			wanted[p.Missing[i]] = true
+		}
 	}
 	var letters []mail.Letter
 	for steward := range wanted {

@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/muster-idp/muster/internal/client"
-	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/membership/format"
 	"github.com/muster-idp/muster/internal/problem"
@@ -54,19 +53,17 @@ func (c Delisting) draft(ctx context.Context, tx *changeTx) ([]commit.Action, er
 // So a server that starts again and again, with more applications or not, asks for each once.
 func (s *Service) ListApplications(ctx context.Context, by Backend, apps []*client.Client) (Outcome, error) {
 	id, err := s.ContractOf(ctx, by.ClientID)
-	for page := (contract.ProposalPage{Next: -1}); err == nil && page.Next != 0; {
-		page, err = s.contracts.Proposals(ctx, id, max(page.Next, 0), 0)
-		for _, p := range page.Proposals {
-			apps = slices.DeleteFunc(slices.Clone(apps), func(app *client.Client) bool {
-				wanted := listingAction(app)
-				return p.Status == contract.StatusOpen && slices.ContainsFunc(p.Commit.Body, func(a commit.Action) bool {
-					return a.Path == wanted.Path && bytes.Equal(a.Value, wanted.Value)
-				})
-			})
-		}
-	}
 	if err != nil {
 		return Outcome{}, err
+	}
+	for p, err := range s.contracts.OpenProposals(ctx, id) {
+		if err != nil {
+			return Outcome{}, err
+		}
+		apps = slices.DeleteFunc(slices.Clone(apps), func(app *client.Client) bool {
+			wanted := listingAction(app)
+			return slices.ContainsFunc(p.Commit.Body, func(a commit.Action) bool { return a.Path == wanted.Path && bytes.Equal(a.Value, wanted.Value) })
+		})
 	}
 	return s.Apply(ctx, by, Listing{apps})
 }

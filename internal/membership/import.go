@@ -6,7 +6,6 @@ import (
 	"crypto/sha256"
 	"slices"
 
-	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/contract/rules"
 	"github.com/muster-idp/muster/internal/membership/format"
@@ -92,22 +91,17 @@ func (s *Service) proposedRecords(ctx context.Context, owner string) (records []
 	if err != nil {
 		return nil, err
 	}
-	for after := int64(0); ; {
-		page, err := s.contracts.Proposals(ctx, id, after, DefaultPageItems)
+	for p, err := range s.contracts.OpenProposals(ctx, id) {
 		if err != nil {
 			return nil, err
 		}
-		for _, p := range page.Proposals {
-			for i := 0; p.Status == contract.StatusOpen && i < len(p.Commit.Body); i++ {
-				if a, err := format.ReadAction(p.Commit.Body[i]); err == nil && a.Folder == format.FolderPeople {
-					records = append(records, proposedRecord{p.ID, a.Origin, a.Person})
-				}
+		for _, action := range p.Commit.Body {
+			if a, err := format.ReadAction(action); err == nil && a.Folder == format.FolderPeople {
+				records = append(records, proposedRecord{p.ID, a.Origin, a.Person})
 			}
 		}
-		if after = page.Next; after == 0 {
-			return records, nil
-		}
 	}
+	return records, nil
 }
 
 func proposedPeople(ctx context.Context, store *sqlstore.Store, records []proposedRecord) ([]importplan.Person, error) {

@@ -17,13 +17,15 @@ type backgroundJob struct {
 }
 
 func (s *Server) backgroundJobs() []backgroundJob {
+	clerk := letters.Clerk{Issuer: s.config.Issuer, Queue: s.Mail, Clients: s.Clients, Groups: s.Groups}
 	return []backgroundJob{
 		{"clients", rollCallEvery, s.Clients.RollCall},
 		{"client assertions", time.Minute, func(ctx context.Context) error { return s.Clients.ForgetAssertions(ctx, s.now()) }},
 		{"groups", 5 * time.Second, s.Groups.Maintain},
 		{"removals", time.Second, s.Provider.SweepRemovals},
 		{"logouts", time.Second, s.Provider.SendLogouts},
-		{"mail", time.Second, letters.Clerk{Issuer: s.config.Issuer, Queue: s.Mail, Clients: s.Clients, Groups: s.Groups}.Work},
+		{"reminders", 30 * time.Second, clerk.RemindStewards},
+		{"mail", time.Second, clerk.Deliver},
 		{"directories", time.Minute, s.scim.Maintain},
 		{"old mail", time.Hour, s.Mail.ForgetOld},
 		{"keys and grants", 15 * time.Second, s.Provider.Maintain},
