@@ -65,6 +65,7 @@ linters:
           allow:
             - github.com/muster-idp/muster/internal/client
             - github.com/muster-idp/muster/internal/crypto/
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/storage/
             - github.com/muster-idp/muster/internal/httpx
@@ -81,6 +82,7 @@ linters:
           allow:
             - github.com/muster-idp/muster/internal/client
             - github.com/muster-idp/muster/internal/crypto/
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/storage/
             - github.com/muster-idp/muster/internal/httpx
@@ -102,6 +104,7 @@ linters:
           allow:
             - github.com/muster-idp/muster/internal/client
             - github.com/muster-idp/muster/internal/crypto/
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/storage/
             - github.com/muster-idp/muster/internal/httpx
@@ -123,6 +126,7 @@ linters:
           allow:
             - github.com/muster-idp/muster/internal/client
             - github.com/muster-idp/muster/internal/crypto/
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/storage/
             - github.com/muster-idp/muster/internal/httpx
@@ -135,6 +139,7 @@ linters:
           allow:
             - github.com/muster-idp/muster/internal/client
             - github.com/muster-idp/muster/internal/crypto/
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/storage/
             - github.com/muster-idp/muster/internal/httpx
@@ -149,6 +154,7 @@ linters:
           files: ["**/internal/scim/*/**", "!$test"]
           list-mode: lax
           allow:
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/storage/
             - github.com/muster-idp/muster/internal/contract/commit
@@ -166,6 +172,7 @@ linters:
             - github.com/muster-idp/muster/internal/crypto/merkle
             - github.com/muster-idp/muster/internal/crypto/poseidon
             - github.com/muster-idp/muster/internal/crypto/zk$
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/client/ident
             - github.com/muster-idp/muster/internal/storage/
@@ -184,6 +191,7 @@ linters:
             - github.com/muster-idp/muster/internal/crypto/merkle
             - github.com/muster-idp/muster/internal/crypto/poseidon
             - github.com/muster-idp/muster/internal/crypto/zk$
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/client/ident
             - github.com/muster-idp/muster/internal/contract/commit
@@ -208,6 +216,7 @@ linters:
             - github.com/muster-idp/muster/internal/crypto/merkle
             - github.com/muster-idp/muster/internal/crypto/poseidon
             - github.com/muster-idp/muster/internal/crypto/zk$
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/client/ident
             - github.com/muster-idp/muster/internal/contract/commit
@@ -231,6 +240,7 @@ linters:
             - github.com/muster-idp/muster/internal/crypto/merkle
             - github.com/muster-idp/muster/internal/crypto/poseidon
             - github.com/muster-idp/muster/internal/crypto/zk$
+            - github.com/muster-idp/muster/internal/packed
             - github.com/muster-idp/muster/internal/problem
             - github.com/muster-idp/muster/internal/client/ident
           deny:

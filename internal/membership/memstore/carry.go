@@ -31,10 +31,10 @@ func (s *store) Adopt(purpose string, part *group.Carried) error {
 	for _, c := range part.Members {
 		m := group.Member{Serial: c.Serial, Leaf: c.Leaf, Slot: c.Slot, Leaving: c.Leaving, ProfileHash: c.ProfileHash, Invite: c.Invite}
 		joining := m.Serial > g.Published
-		if m.Serial < 1 || m.Serial > g.Serial || int64(m.Slot) >= g.NextSlot || m.Leaf.IsZero() || g.members[m.Leaf].Serial > 0 || joining && m.Leaving {
+		if m.Serial < 1 || m.Serial > g.Serial || int64(m.Slot) >= g.NextSlot || m.Leaf.IsZero() || g.members.get(m.Leaf).Serial > 0 || joining && m.Leaving {
 			return errCarriedDamaged
 		}
-		g.keep(m)
+		g.keep(m, g.Published)
 		if m.Leaving {
 			g.Leaving++
 		} else if g.Enrolled++; joining {
@@ -52,7 +52,7 @@ func (s *store) Adopt(purpose string, part *group.Carried) error {
 func (s *store) FinishAdopting() error {
 	for _, g := range s.groups {
 		var changes []merkle.Change
-		for _, m := range g.members {
+		for m := range g.members.all() {
 			if m.Serial <= g.Published {
 				changes = append(changes, merkle.Change{Index: m.Slot, Leaf: m.Leaf})
 			}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/muster-idp/muster/internal/contract/ledger"
 	"github.com/muster-idp/muster/internal/membership/group"
+	"github.com/muster-idp/muster/internal/packed"
 
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/contract/rules"
@@ -37,8 +38,8 @@ type store struct {
 
 type memGroup struct {
 	group.State
-	members map[field.Element]group.Member
-	touched map[field.Element]struct{} // since the last hosted root, so that a publish need not visit everyone
+	members members
+	touched packed.Map // since the last hosted root, so that a publish need not visit everyone
 	tiles   merkle.Memory
 }
 
@@ -49,11 +50,16 @@ func newStore(clientID string) *store {
 
 func (s *store) add(g group.State) *memGroup {
 	g.Num = int64(len(s.groups) + 1)
-	s.groups[g.Purpose] = &memGroup{g, map[field.Element]group.Member{}, map[field.Element]struct{}{}, merkle.Memory{}}
+	s.groups[g.Purpose] = &memGroup{State: g, tiles: merkle.Memory{}}
 	return s.groups[g.Purpose]
 }
 
-func (g *memGroup) keep(m group.Member) { g.members[m.Leaf], g.touched[m.Leaf] = m, struct{}{} }
+// keep takes the group's Published as it is now. While that is 0, a publish visits everyone.
+func (g *memGroup) keep(m group.Member, published int64) {
+	if g.members.put(m); published > 0 {
+		g.touched.Set(m.Leaf.Bytes(), nil)
+	}
+}
 
 func (s *store) Group(_ context.Context, purpose string) (*group.State, error) {
 	g := group.State{Group: group.Group{Client: s.client, Purpose: purpose}}
@@ -71,7 +77,7 @@ func (s *store) CreateGroup(_ context.Context, g *group.State) error {
 func (s *store) SaveGroup(_ context.Context, g *group.State) error {
 	kept := s.groups[g.Purpose]
 	if kept.State = *g; !g.Pending() {
-		kept.touched = map[field.Element]struct{}{}
+		kept.touched = packed.Map{}
 	}
 	return nil
 }
@@ -127,14 +133,14 @@ func (s *store) Find(_ context.Context, g *group.State, leaves []field.Element) 
 	members := make([]group.Member, len(leaves))
 	if kept := s.groups[g.Purpose]; kept != nil {
 		for i, leaf := range leaves {
-			members[i] = kept.members[leaf]
+			members[i] = kept.members.get(leaf)
 		}
 	}
 	return members, nil
 }
 
 func (s *store) EachMember(_ context.Context, g *group.State, visit func(group.Member)) error {
-	for _, m := range s.groups[g.Purpose].members {
+	for m := range s.groups[g.Purpose].members.all() {
 		visit(m)
 	}
 	return nil
@@ -145,8 +151,9 @@ func (s *store) EachPending(ctx context.Context, g *group.State, visit func(grou
 		return s.EachMember(ctx, g, visit)
 	}
 	kept := s.groups[g.Purpose]
-	for leaf := range kept.touched {
-		if m := kept.members[leaf]; m.Leaving || m.Serial > g.Published {
+	for touched := range kept.touched.All() {
+		leaf, _ := field.FromBytes(touched) // only leaves are stored
+		if m := kept.members.get(leaf); m.Leaving || m.Serial > g.Published {
 			visit(m)
 		}
 	}
@@ -155,24 +162,24 @@ func (s *store) EachPending(ctx context.Context, g *group.State, visit func(grou
 
 func (s *store) Put(ctx context.Context, g *group.State, members []group.Member, _ time.Time) error {
 	for _, m := range members {
-		s.groups[g.Purpose].keep(m)
+		s.groups[g.Purpose].keep(m, g.Published)
 	}
 	return ctx.Err()
 }
 
 func (s *store) Move(_ context.Context, g *group.State, members []group.Member) error {
-	kept := s.groups[g.Purpose].members
+	kept := &s.groups[g.Purpose].members
 	for _, moved := range members {
-		m := kept[moved.Leaf]
+		m := kept.get(moved.Leaf)
 		m.Slot = moved.Slot
-		kept[m.Leaf] = m
+		kept.put(m)
 	}
 	return nil
 }
 
 func (s *store) Drop(_ context.Context, g *group.State, members []group.Member) error {
 	for _, m := range members {
-		delete(s.groups[g.Purpose].members, m.Leaf)
+		s.groups[g.Purpose].members.Delete(m.Leaf.Bytes())
 	}
 	return nil
 }

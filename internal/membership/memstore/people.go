@@ -33,7 +33,7 @@ func (s *store) PeopleWith(_ context.Context, leaves []field.Element) (people []
 func (s *store) membersOf(leaf field.Element) group.Memberships {
 	members := group.Memberships{}
 	for purpose, g := range s.groups {
-		if m := g.members[leaf]; m.Serial > 0 {
+		if m := g.members.get(leaf); m.Serial > 0 {
 			members[purpose] = m
 		}
 	}
