@@ -42,6 +42,7 @@ func (g Groups) Mount(r *mux.Router) {
 	get("/v1/membership/members", g.keyed(g.members))
 	post("/v1/membership/enroll", g.keyed(g.enrol))
 	post("/v1/membership/remove", g.keyed(g.remove))
+	post("/v1/membership/check-leaves", g.keyed(g.checkLeaves))
 	post("/v1/membership/erase-profile", g.keyed(g.eraseProfile))
 
 	get("/v1/roots/current", httpx.Handler(g.currentRoot))

@@ -122,6 +122,23 @@ func (g Groups) remove(w http.ResponseWriter, r *http.Request, by membership.Bac
 	})
 }
 
+func (g Groups) checkLeaves(w http.ResponseWriter, r *http.Request, by membership.Backend) error {
+	var body struct {
+		Leaves []string `json:"leaf_commitments"`
+	}
+	if err := httpx.ReadJSON(w, r, MaxLeavesBody, &body); err != nil {
+		return err
+	}
+	leaves, err := parseLeaves(body.Leaves)
+	if err != nil {
+		return err
+	}
+	if err := g.Service.CheckLeaves(r.Context(), by.ClientID, leaves); err != nil {
+		return err
+	}
+	return httpx.WriteJSON(w, http.StatusOK, map[string]int{"checked": len(leaves)})
+}
+
 func (g Groups) members(w http.ResponseWriter, r *http.Request, by membership.Backend) error {
 	after, limit, err := numberedPage(r)
 	if err != nil {

@@ -180,7 +180,7 @@ func TestEveryPrivateGroupRouteNeedsItsOwnClientsKey(t *testing.T) {
 	s := startGroups(t)
 	key := s.post("/v1/invites", `{"purpose_id": "staff"}`).has(200, `{}`).String("key")
 	for _, route := range []string{
-		"POST /v1/membership/enroll", "POST /v1/membership/remove", "POST /v1/membership/erase-profile", "GET /v1/membership/members",
+		"POST /v1/membership/enroll", "POST /v1/membership/remove", "POST /v1/membership/erase-profile", "POST /v1/membership/check-leaves", "GET /v1/membership/members",
 		"POST /v1/roots/publish", "GET /v1/roots", "GET /v1/groups", "GET /v1/groups/policy", "POST /v1/groups/policy",
 		"GET /v1/invites", "POST /v1/invites", "POST /v1/invites/" + key + "/revoke",
 	} {

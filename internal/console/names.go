@@ -20,11 +20,11 @@ func namesWarning(w membership.Withheld) string {
 }
 
 // uploadWarnings says which of an upload's names would be withheld.
-func (req *pageRequest) uploadWarnings(plan memberfile.Plan) (warnings []string, err error) {
-	for part := range slices.Chunk(append(slices.Clip(plan.Add), plan.Update...), checkedAtOnce) {
+func (req *pageRequest) uploadWarnings(rows []uploadRow) (warnings []string, err error) {
+	for part := range slices.Chunk(rows, checkedAtOnce) {
 		namings := make([]membership.Naming, len(part))
 		for i, m := range part {
-			namings[i] = membership.Naming{Holder: m.Leaf, Profile: profileOf(m.Profile)}
+			namings[i] = membership.Naming{Holder: m.Leaf, Profile: m.Profile}
 		}
 		withheld, err := req.Groups.WouldWithhold(req.ctx, req.client.ID, namings)
 		if err != nil {

@@ -166,6 +166,8 @@ func TestRecoverySaysWhatChangesAndKeepsTheAccount(t *testing.T) {
 	for _, route := range []string{page, initech + "/history"} {
 		alice.see(route, "alice made a link that recovers the account of Bob", "Bob recovered their account")
 	}
+	stale := s.Leaf("initech", lost.Identity)
+	alice.want(alice.postBody("/admin/clients/initech/groups/employees/upload?replace=on", fmt.Sprintln(stale)), http.StatusConflict, "which a recovery has replaced")
 }
 
 func TestALinkThatHasExpiredIsReplaced(t *testing.T) {

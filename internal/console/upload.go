@@ -4,6 +4,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"slices"
 	"strings"
 
 	"github.com/muster-idp/muster/internal/contract/commit"
@@ -37,10 +38,10 @@ type uploadRow struct {
 	Profile group.Profile `json:"profile,omitzero"`
 }
 
-func uploadRows(members []memberfile.Member) []uploadRow {
-	rows := make([]uploadRow, len(members))
-	for i, m := range members {
-		rows[i] = uploadRow{m.Leaf, profileOf(m.Profile)}
+func uploadRows(members memberfile.Rows) []uploadRow {
+	rows := make([]uploadRow, 0, members.Len)
+	for m := range members.All {
+		rows = append(rows, uploadRow{m.Leaf, profileOf(m.Profile)})
 	}
 	return rows
 }
@@ -109,14 +110,35 @@ func (req *pageRequest) checkUpload(body io.Reader, o memberfile.Options) error 
 	for i, leaf := range plan.Remove {
 		removed[i] = uploadRow{leaf, named[leaf].Profile}
 	}
-	warnings, err := req.uploadWarnings(plan)
+	added, updated := uploadRows(plan.Add), uploadRows(plan.Update)
+	if err := req.checkNotReplaced(added); err != nil {
+		return err
+	}
+	warnings, err := req.uploadWarnings(slices.Concat(added, updated))
 	if err != nil {
 		return err
 	}
 	return req.json(map[string]any{
-		"add": uploadRows(plan.Add), "update": uploadRows(plan.Update), "remove": removed,
+		"add": added, "update": updated, "remove": removed,
 		"unchanged": plan.Unchanged, "notes": append(append([]string{}, warnings...), file.Notes...), "part_size": partSize,
 	})
+}
+
+// checkNotReplaced finds a leaf that a recovery has replaced, before the person's new one is removed for not being in the file.
+func (req *pageRequest) checkNotReplaced(added []uploadRow) error {
+	for part := range slices.Chunk(added, membership.MaxBatch) {
+		leaves := make([]field.Element, len(part))
+		for i, row := range part {
+			leaves[i] = row.Leaf
+		}
+		err := req.Groups.CheckLeaves(req.ctx, req.client.ID, leaves)
+		if p, ok := problem.As(err); ok && p.Code == group.CodeBarred {
+			return problem.Conflict(p.Code, "the file has the leaf %v, which a recovery has replaced; put the person's present one in its place", p.Details["leaf_commitment"])
+		} else if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // draftUploadPart drafts some of the rows that checkUpload gave. If they need nothing, the answer has no commit.

@@ -37,6 +37,14 @@ func checkBatch(leaves []field.Element) error {
 	return nil
 }
 
+// CheckLeaves refuses a batch with a leaf that a client can never enrol again, as an Enrolment would. It changes nothing.
+func (s *Service) CheckLeaves(ctx context.Context, clientID string, leaves []field.Element) error {
+	if err := checkBatch(leaves); err != nil {
+		return err
+	}
+	return group.CheckNotBarred(ctx, s.reader(clientID), leaves)
+}
+
 // wanted returns the profile that each leaf is to have, for those that were given one.
 func (c Enrolment) wanted() (map[field.Element]group.Profile, error) {
 	if len(c.Profiles) > 0 && len(c.Profiles) != len(c.Leaves) {

@@ -31,7 +31,7 @@ var (
 	// unlimitedRoutes must answer when the cache cannot count, and cost little.
 	unlimitedRoutes = []string{"/healthz", "/readyz", "/static/", "/.well-known/", "/keys"}
 	// backendRoutes are called by one server for all its users, and turn a stranger away cheaply.
-	backendRoutes = []string{"/token", "/userinfo", "/introspect", "/revoke", "/v1/membership/enroll", "/v1/membership/remove", "/v1/membership/members", "/v1/people", "/scim/"}
+	backendRoutes = []string{"/token", "/userinfo", "/introspect", "/revoke", "/v1/membership/enroll", "/v1/membership/remove", "/v1/membership/check-leaves", "/v1/membership/members", "/v1/people", "/scim/"}
 )
 
 // backendFactor is how many times the general budget an address has on backendRoutes.

@@ -81,6 +81,8 @@ func (h *hub) tourPeople() {
 	h.get("@globex", "/v1/sign-ins?limit=1").is(200, `"next"`)
 	must(0, h.Join(h.post("@globex", ada+"/recover", nil).ok().text("url"), wallet.Generate()))
 	h.post("@globex", "/v1/membership/enroll", object{"purpose_id": "guests", "leaf_commitment": h.Leaf("globex", identity)}).is(409, "leaf_replaced")
+	h.post("@globex", "/v1/membership/check-leaves", object{"leaf_commitments": []any{h.Leaf("globex", identity)}}).is(409, "leaf_replaced")
+	h.post("@globex", "/v1/membership/check-leaves", object{"leaf_commitments": []any{h.Leaf("acme", identity)}}).is(200)
 	h.post("@globex", ada+"/remove", nil).ok()
 	h.post("@globex", ada, object{"groups": []string{"guests"}, "add_groups": []string{"employees"}, "drop_groups": []string{"guests"}}).ok()
 	h.post("@globex", ada+"/erase", nil).ok()

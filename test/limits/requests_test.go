@@ -42,7 +42,7 @@ func TestEveryBodyIsBounded(t *testing.T) {
 	}{
 		{"form sent to an OpenID Connect route", 64 * kib, []string{"/token", "/revoke", "/introspect", "/device/code", "/userinfo"}},
 		{"wallet's answer", 32 * kib, []string{s.attempt(t)}},
-		{"body of an enrolment", 8 * mib, []string{"/v1/membership/enroll", "/v1/membership/remove", "/v1/roots/publish"}},
+		{"body of an enrolment", 8 * mib, []string{"/v1/membership/enroll", "/v1/membership/remove", "/v1/membership/check-leaves", "/v1/roots/publish"}},
 		{"body of another call on a group", 96 * kib, []string{"/v1/invites", "/v1/groups/policy", "/v1/membership/erase-profile"}},
 		{"body that uses an invite", 4 * kib, []string{"/v1/invites/" + hexOf(key) + "/use", contract + "/proposals/" + letters(64) + "/signatures"}},
 		{"commit", 8 * mib, []string{"/v1/contracts", contract + "/commits", contract + "/proposals"}},

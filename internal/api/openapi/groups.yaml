@@ -95,6 +95,24 @@ paths:
                   next: &next {type: string, description: Absent on the last page.}
         default: *refusal
 
+  /v1/membership/check-leaves:
+    post:
+      operationId: checkLeaves
+      tags: [members]
+      summary: Check that no recovery has replaced any of these leaves
+      description: It refuses with leaf_replaced, as an enrolment would, and changes nothing. Ask before removing those whom a list lacks.
+      security: *backend
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {type: object, required: [leaf_commitments], properties: {leaf_commitments: {type: array, minItems: 1, maxItems: 10000, items: *element}}}
+      responses:
+        "200":
+          description: None was replaced.
+          content: {application/json: {schema: {type: object, required: [checked], properties: {checked: {type: integer}}}}}
+        default: *refusal
+
   /v1/membership/erase-profile:
     post:
       operationId: eraseProfile

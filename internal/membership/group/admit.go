@@ -65,7 +65,7 @@ func (r *reading) admitPeople(ctx context.Context, terms *ledger.Terms) error {
 			leaves = append(leaves, u.root.Leaves...)
 		}
 		records, err := r.store.PeopleWith(ctx, leaves)
-		if err := cmp.Or(err, u.checkNotBarred(ctx, leaves)); err != nil {
+		if err := cmp.Or(err, CheckNotBarred(ctx, u.store, leaves)); err != nil {
 			return err
 		}
 		for _, record := range records {

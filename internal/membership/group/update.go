@@ -155,7 +155,7 @@ func (u *update) changeMembers(ctx context.Context) error {
 // enrol gives new leaves the next slots. One whose removal is not published yet keeps its place.
 func (u *update) enrol(ctx context.Context, posts []Member) error {
 	g, leaves := u.g, LeavesOf(posts)
-	if err := u.checkNotBarred(ctx, leaves); err != nil {
+	if err := CheckNotBarred(ctx, u.store, leaves); err != nil {
 		return err
 	}
 	members, err := u.store.Find(ctx, g, leaves)
@@ -185,8 +185,9 @@ func (u *update) enrol(ctx context.Context, posts []Member) error {
 	return u.store.Put(ctx, g, members, u.step.Time)
 }
 
-func (u *update) checkNotBarred(ctx context.Context, leaves []field.Element) error {
-	i, err := u.store.AnyBarred(ctx, leaves)
+// CheckNotBarred returns ErrBarred, with the leaf, if one of them can never be enrolled again.
+func CheckNotBarred(ctx context.Context, s peopleStore, leaves []field.Element) error {
+	i, err := s.AnyBarred(ctx, leaves)
 	if err == nil && i >= 0 {
 		return ErrBarred.With("leaf_commitment", leaves[i])
 	}

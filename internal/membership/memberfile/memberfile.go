@@ -12,6 +12,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"slices"
 	"strings"
 
@@ -81,19 +82,24 @@ type Options struct {
 
 // A File is the content of a member file that has no fault.
 type File struct {
-	// Members are in the file's order, each leaf once.
-	Members []Member
 	// Notes tell the user what was skipped or guessed.
 	Notes []string
 
-	index map[field.Element]int32 // into Members
+	members members
 }
+
+// Len returns the number of members.
+func (f *File) Len() int { return f.members.Len() }
+
+// Members yields them in the file's order, each leaf once.
+func (f *File) Members() iter.Seq[Member] { return f.members.all }
 
 // Leaves returns the members' leaves, in order.
 func (f *File) Leaves() []field.Element {
-	leaves := make([]field.Element, len(f.Members))
-	for i, m := range f.Members {
-		leaves[i] = m.Leaf
+	leaves := make([]field.Element, 0, f.Len())
+	for b := range f.members.All() {
+		leaf, _ := field.FromBytes(b) // only leaves are stored
+		leaves = append(leaves, leaf)
 	}
 	return leaves
 }
@@ -103,7 +109,11 @@ func (f *File) Leaves() []field.Element {
 // quotes a leaf. Any other error is src's own.
 func Read(src io.Reader, o Options) (*File, error) {
 	r := reader{Options: o, capacity: merkle.Capacity}
-	return r.read(src)
+	file, err := r.read(src)
+	if err == nil && file.Len() == 0 { // an empty group is valid, but more often the export went wrong
+		file.Notes = append(file.Notes, "the file lists no members")
+	}
+	return file, err
 }
 
 // reader gathers members and faults from either syntax.
@@ -143,7 +153,7 @@ func (r *reader) at(line int) string {
 }
 
 func (r *reader) read(src io.Reader) (*File, error) {
-	r.file = &File{index: map[field.Element]int32{}}
+	r.file = &File{}
 	var text decoder
 	err := r.parse(&text, src)
 	if f, ok := errors.AsType[*fault](err); ok {
@@ -226,19 +236,15 @@ func (r *reader) add(line int, cell string, m Member) error {
 		r.refuse(faultf(line, "%v", err))
 		return nil
 	}
-	if at, seen := r.file.index[m.Leaf]; seen {
-		r.repeat(line, m, r.file.Members[at])
+	if at, first := r.file.members.find(m.Leaf); at >= 0 {
+		r.repeat(line, m, first)
 		return nil
 	}
-	if len(r.file.Members) == r.capacity {
+	if r.file.Len() == r.capacity {
 		return faultf(line, "a group holds at most %d members", r.capacity)
 	}
-	if n := len(r.file.Members); n == cap(r.file.Members) {
-		r.file.Members = slices.Grow(r.file.Members, n) // append's smaller steps copy a large file five times over
-	}
 	m.line = int32(line)
-	r.file.index[m.Leaf] = int32(len(r.file.Members))
-	r.file.Members = append(r.file.Members, m)
+	r.file.members.add(m)
 	return nil
 }
 

@@ -10,10 +10,16 @@ import (
 // A Plan is what importing a file changes in a group. It depends only on the two
 // of them, so after an interruption the next plan is the rest of the work.
 type Plan struct {
-	Add       []Member // in the file's order
-	Update    []Member // members whose profile changes, each with the whole new one
+	Add       Rows // in the file's order
+	Update    Rows // members whose profile changes, each with the whole new one
 	Remove    []field.Element
 	Unchanged int // members of the file who need nothing
+}
+
+// Rows are members who are unpacked as they are needed.
+type Rows struct {
+	Len int
+	All iter.Seq[Member]
 }
 
 // Plan compares the file with a group's current members. With replace, it
@@ -22,38 +28,34 @@ type Plan struct {
 // An empty cell clears its part of a profile. A part that the file has no column
 // for is kept, so that a bare list never erases a name.
 func (f *File) Plan(current iter.Seq2[Member, error], replace bool) (Plan, error) {
-	if replace && len(f.Members) == 0 {
+	if replace && f.Len() == 0 {
 		return Plan{}, problem.Invalid("invalid_member_file", "the file has no members, so replacing the group with it would remove everyone")
 	}
 	var plan Plan
-	enrolled := make([]bool, len(f.Members))
+	var updated members
+	enrolled := make([]bool, f.Len())
 	for old, err := range current {
 		if err != nil {
 			return Plan{}, err
 		}
-		i, listed := f.index[old.Leaf]
-		switch {
+		i, m := f.members.find(old.Leaf)
+		switch listed := i >= 0; {
 		case !listed && replace:
 			plan.Remove = append(plan.Remove, old.Leaf)
 		case !listed || enrolled[i]:
 		default:
 			enrolled[i] = true
-			if profile := f.Members[i].over(old.Profile); profile == old.Profile {
+			if profile := m.over(old.Profile); profile == old.Profile {
 				plan.Unchanged++
 			} else {
-				plan.Update = append(plan.Update, Member{Leaf: old.Leaf, Profile: profile})
+				updated.add(Member{Leaf: old.Leaf, Profile: profile})
 			}
 		}
 	}
-	if plan.Unchanged+len(plan.Update) == 0 {
-		plan.Add = f.Members // a first import is the largest, and needs no copy
-		return plan, nil
-	}
-	for i, m := range f.Members {
-		if !enrolled[i] {
-			plan.Add = append(plan.Add, m)
-		}
-	}
+	plan.Update = Rows{updated.Len(), updated.all}
+	plan.Add = Rows{f.Len() - plan.Unchanged - updated.Len(), func(yield func(Member) bool) {
+		f.members.numbered(func(i int, m Member) bool { return enrolled[i] || yield(m) })
+	}}
 	return plan, nil
 }
 

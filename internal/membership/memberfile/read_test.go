@@ -50,8 +50,8 @@ func wantMembers(t *testing.T, text string, o Options, want ...Member) *File {
 	if err != nil {
 		t.Fatal(err)
 	}
-	if !sameMembers(f.Members, want) {
-		t.Fatalf("got %v, want %v", f.Members, want)
+	if !sameMembers(slices.Collect(f.Members()), want) {
+		t.Fatalf("got %v, want %v", slices.Collect(f.Members()), want)
 	}
 	return f
 }
@@ -93,7 +93,7 @@ func TestEveryWayToSaveATableGivesTheSameMembers(t *testing.T) {
 	for name, text := range savedTables {
 		t.Run(name, func(t *testing.T) {
 			wantMembers(t, text, Options{}, alice, bob)
-			if f, err := Read(iotest.OneByteReader(strings.NewReader(fill(text))), Options{}); err != nil || !sameMembers(f.Members, []Member{alice, bob}) {
+			if f, err := Read(iotest.OneByteReader(strings.NewReader(fill(text))), Options{}); err != nil || !sameMembers(slices.Collect(f.Members()), []Member{alice, bob}) {
 				t.Errorf("a byte at a time: %v, %v", f, err)
 			}
 		})

@@ -3,6 +3,7 @@ package memberfile
 import (
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -121,11 +122,11 @@ func FuzzRead(f *testing.F) {
 			}
 			return
 		}
-		for _, m := range file.Members {
+		for _, m := range slices.Collect(file.Members()) {
 			if p := m.Profile; !exportable(p.Email + " " + p.Name + " " + p.PreferredUsername) {
 				return
 			}
 		}
-		wantRoundTrip(t, file.Members)
+		wantRoundTrip(t, slices.Collect(file.Members()))
 	})
 }

@@ -42,7 +42,7 @@ var fence = regexp.MustCompile("^```[a-z]*$")
 // isComment reports a Markdown fence, or a line that starts with # unless that is just a member's first cell.
 func (r row) isComment() bool {
 	first := strings.TrimFunc(r.cells[0], invisible)
-	if fence.MatchString(first) {
+	if strings.HasPrefix(first, "`") && fence.MatchString(first) {
 		return r.width() == 1
 	}
 	return strings.HasPrefix(first, "#") && !sheetError.MatchString(first) && !slices.ContainsFunc(r.cells[1:], isValue)

@@ -21,9 +21,10 @@ type Staff struct {
 	Notes []string // what was skipped or guessed
 }
 
-// staffRows is what a reader gathers beside its members, which hold the profiles.
+// staffRows is what a reader gathers in place of a File's members.
 type staffRows struct {
 	rows     []importplan.Row
+	members  []Member       // with no leaves
 	lines    map[string]int // by importplan.Key
 	departed []int          // lines
 
@@ -179,7 +180,7 @@ func (r *reader) addPerson(line int, cell func(topic) (text string, given bool))
 		}
 	}
 	r.people.rows, r.people.lines[importplan.Key(address)] = append(r.people.rows, person), line
-	r.file.Members = append(r.file.Members, Member{Profile: p, line: int32(line)})
+	r.people.members = append(r.people.members, Member{Profile: p, line: int32(line)})
 	return nil
 }
 

@@ -8,7 +8,6 @@ import (
 	"io"
 	"regexp"
 	"slices"
-	"strings"
 )
 
 // maxTitleRows is how many rows are searched for a header.
@@ -143,8 +142,7 @@ func (r *reader) takeRow(next, header row, c columns) error {
 	}
 	var m Member
 	for p, i := range c.parts {
-		// The clone lets go of the rest of the line.
-		*p.of(&m.Profile), m.given[p] = strings.Clone(restore(tidy(next.cell(i)))), true
+		*p.of(&m.Profile), m.given[p] = restore(tidy(next.cell(i))), true
 	}
 	return r.add(next.line, cell, m)
 }

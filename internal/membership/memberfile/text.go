@@ -3,8 +3,10 @@ package memberfile
 import (
 	"bufio"
 	"bytes"
+	"encoding/binary"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -58,6 +60,11 @@ func (d *decoder) open(raw *bufio.Reader, codePage string) (io.Reader, error) {
 // Transform implements transform.Transformer.
 func (d *decoder) Transform(dst, src []byte, atEOF bool) (written, read int, err error) {
 	for read < len(src) {
+		if n := plainRun(src[read:min(len(src), read+len(dst)-written)]); n > 0 {
+			written += copy(dst[written:], src[read:read+n])
+			read += n
+			continue
+		}
 		if len(dst)-written < utf8.UTFMax {
 			return written, read, transform.ErrShortDst
 		}
@@ -86,12 +93,28 @@ func (d *decoder) Transform(dst, src []byte, atEOF bool) (written, read int, err
 	return written, read, nil
 }
 
+// plainRun returns how many bytes at the start of b are ASCII and no control characters, in steps of eight.
+func plainRun(b []byte) (n int) {
+	const ones = 0x0101010101010101
+	for ; n+8 <= len(b); n += 8 {
+		if word := binary.LittleEndian.Uint64(b[n:]); (word|(word-' '*ones))&(0x80*ones) != 0 {
+			break
+		}
+	}
+	return n
+}
+
 // checkCharacters refuses profiles that the guess of a code page has plainly
 // garbled. Not all garbling is plain, so a guess that passes is still reported.
 func (r *reader) checkCharacters(firstGuess int) {
 	shown, lost := firstGuess == 0, false
-	for i := range r.file.Members {
-		m := &r.file.Members[i]
+	members := r.file.Members()
+	if r.staff {
+		members = slices.Values(r.people.members)
+	} else if r.Slots { // it has no profiles
+		return
+	}
+	for m := range members {
 		for p := range parts {
 			text := *p.of(&m.Profile)
 			if isASCII(text) {

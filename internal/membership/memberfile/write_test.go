@@ -59,7 +59,7 @@ func wantRoundTrip(t *testing.T, members []Member) {
 	for _, format := range []Format{CSV, Excel, TSV, JSON} {
 		text := written(t, format, members)
 		f, err := Read(strings.NewReader(text), Options{})
-		if err != nil || !sameMembers(f.Members, want) {
+		if err != nil || !sameMembers(slices.Collect(f.Members()), want) {
 			t.Fatalf("%s %q reads as %v, %v", format, text, f, err)
 		}
 		if plan, err := f.Plan(each(members), false); err != nil || plan.Unchanged != len(members) {
@@ -120,22 +120,22 @@ func TestPlanIsTheDifferenceBetweenFileAndGroup(t *testing.T) {
 	for _, c := range []struct {
 		name, text string
 		replace    bool
-		want       Plan
+		want       plan
 	}{
-		{"the same file", clean, true, Plan{Unchanged: 2}},
-		{"a bare list keeps profiles", "<A>\n<C>\n", false, Plan{Add: []Member{carol}, Unchanged: 1}},
-		{"replace removes the missing", "<C>\n<B>\n", true, Plan{Add: []Member{carol}, Remove: []field.Element{leafA}, Unchanged: 1}},
-		{"only new members", "<C>\n", false, Plan{Add: []Member{carol}}},
-		{"an absent column is kept", "leaf,name\n<A>,Zoe\n", false, Plan{Update: []Member{renamed}}},
-		{"an empty cell clears", "leaf,name\n<B>,\n", false, Plan{Update: []Member{{Leaf: leafB}}}},
-		{"an absent key is kept", `[{"leaf":"<A>","name":"Zoe"},{"leaf":"<B>"}]`, false, Plan{Update: []Member{renamed}, Unchanged: 1}},
+		{"the same file", clean, true, plan{Unchanged: 2}},
+		{"a bare list keeps profiles", "<A>\n<C>\n", false, plan{Add: []Member{carol}, Unchanged: 1}},
+		{"replace removes the missing", "<C>\n<B>\n", true, plan{Add: []Member{carol}, Remove: []field.Element{leafA}, Unchanged: 1}},
+		{"only new members", "<C>\n", false, plan{Add: []Member{carol}}},
+		{"an absent column is kept", "leaf,name\n<A>,Zoe\n", false, plan{Update: []Member{renamed}}},
+		{"an empty cell clears", "leaf,name\n<B>,\n", false, plan{Update: []Member{{Leaf: leafB}}}},
+		{"an absent key is kept", `[{"leaf":"<A>","name":"Zoe"},{"leaf":"<B>"}]`, false, plan{Update: []Member{renamed}, Unchanged: 1}},
 	} {
 		f, err := read(c.text, Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
 		got, err := f.Plan(each(group), c.replace)
-		if err != nil || !sameMembers(got.Add, c.want.Add) || !sameMembers(got.Update, c.want.Update) ||
+		if err != nil || !sameMembers(collect(t, got.Add), c.want.Add) || !sameMembers(collect(t, got.Update), c.want.Update) ||
 			!slices.Equal(got.Remove, c.want.Remove) || got.Unchanged != c.want.Unchanged {
 			t.Errorf("%s: got %+v, %v; want %+v", c.name, got, err, c.want)
 		}
@@ -149,5 +149,35 @@ func TestAFileWithNoMembersCannotReplaceAGroup(t *testing.T) {
 	f := wantMembers(t, "leaf_commitment,name\n", Options{})
 	if _, err := f.Plan(each([]Member{alice}), true); !problem.Is(err, "invalid_member_file") {
 		t.Errorf("got %v", err)
+	}
+}
+
+// plan is a Plan as a test writes it.
+type plan struct {
+	Add, Update []Member
+	Remove      []field.Element
+	Unchanged   int
+}
+
+func collect(t *testing.T, rows Rows) []Member {
+	t.Helper()
+	all := slices.Collect(rows.All)
+	if len(all) != rows.Len {
+		t.Errorf("there are %d rows, and Len is %d", len(all), rows.Len)
+	}
+	return all
+}
+
+func TestAFileWithNobodyInItIsRefusedOrNoted(t *testing.T) {
+	for _, text := range []string{"", "\ufeff", "\n \n", ",,\n,,\n", "# a comment\n", "```\n```\n", "Staff\n", "{}", "leaf_commitment", "leaf_commitment,name\r\n,\r\n",
+		"Staff\nleaf\n# nobody yet\nleaf\n", "[]", `{"members": []}`} {
+		for _, o := range []Options{{}, {Slots: true}} {
+			if f, err := Read(strings.NewReader(text), o); err == nil && !slices.Contains(f.Notes, "the file lists no members") {
+				t.Errorf("%q passes with the notes %q", text, f.Notes)
+			}
+		}
+		if _, err := ReadStaff(strings.NewReader(strings.NewReplacer("leaf_commitment", "email", "leaf", "email").Replace(text)), Options{}); err == nil {
+			t.Errorf("%q passes as a staff file", text)
+		}
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -56,6 +57,7 @@ func newMembersImportCommand() *cobra.Command {
 	replace := cmd.Flags().Bool("replace", false, "remove the members whom the file lacks")
 	publish := cmd.Flags().Bool("publish", false, "publish a root at the end, so that the import takes effect")
 	cmd.RunE = cli.AsBackend(func(c *muster.Client, args []string) error {
+		defer cli.SpareMemory()()
 		file, err := read(args[0])
 		if err != nil {
 			return err
@@ -65,10 +67,15 @@ func newMembersImportCommand() *cobra.Command {
 			return err
 		}
 		result := importResult{Purpose: *purpose, DryRun: *dryRun, Unchanged: plan.Unchanged, Notes: file.Notes}
+		run := importRun{cmd: cmd, client: c, result: result}
+		if *dryRun || len(plan.Remove) > 0 {
+			if err := run.checkLeaves(plan.Add); err != nil {
+				return err
+			}
+		}
 		if *dryRun {
 			return printDryRun(cmd, result, plan)
 		}
-		run := importRun{cmd: cmd, client: c, result: result}
 		if err := run.apply(plan, *publish); err != nil {
 			return run.explain(err)
 		}
@@ -89,24 +96,24 @@ func emptyIfUnknown(members iter.Seq2[memberfile.Member, error]) iter.Seq2[membe
 }
 
 func printDryRun(cmd *cobra.Command, result importResult, plan memberfile.Plan) error {
-	result.Added, result.Updated, result.Removed = len(plan.Add), len(plan.Update), len(plan.Remove)
-	removed := make([]memberfile.Member, len(plan.Remove))
-	for i, leaf := range plan.Remove {
-		removed[i].Leaf = leaf
-	}
+	result.Added, result.Updated, result.Removed = plan.Add.Len, plan.Update.Len, len(plan.Remove)
+	removed := memberfile.Rows{Len: len(plan.Remove), All: func(yield func(memberfile.Member) bool) {
+		slices.Values(plan.Remove)(func(leaf field.Element) bool { return yield(memberfile.Member{Leaf: leaf}) })
+	}}
 	var err error
 	for _, kind := range []struct {
 		action  string
-		members []memberfile.Member
+		members memberfile.Rows
 	}{{"remove", removed}, {"update", plan.Update}, {"add", plan.Add}} {
-		for i, m := range kind.members {
-			switch {
+		i := -1
+		for m := range kind.members.All {
+			switch i++; {
 			case cli.WantJSON(cmd):
 				result.Changes = append(result.Changes, importChange{kind.action, m.Leaf, toAPI(m.Profile)})
 			case i < shownChanges:
 				err = errors.Join(err, cli.Say(cmd, "%-6s %s%s", kind.action, m.Leaf, describeProfile(m.Profile)))
 			case i == shownChanges:
-				err = errors.Join(err, cli.Say(cmd, "%-6s %d more; --json lists all", kind.action, len(kind.members)-i))
+				err = errors.Join(err, cli.Say(cmd, "%-6s %d more; --json lists all", kind.action, kind.members.Len-i))
 			}
 		}
 	}

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"iter"
+	"net/http"
 	"slices"
 	"strings"
 
@@ -11,6 +13,7 @@ import (
 
 	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/cmd/idp/internal/cli"
+	"github.com/muster-idp/muster/internal/membership/group"
 	"github.com/muster-idp/muster/internal/membership/memberfile"
 )
 
@@ -31,7 +34,7 @@ type importRun struct {
 // apply removes first: if it is cut short, nobody is left in whom the file lacks while others are let in.
 func (r *importRun) apply(plan memberfile.Plan, publish bool) error {
 	ctx, purpose := r.cmd.Context(), r.result.Purpose
-	r.progress = cli.NewProgress(r.cmd, len(plan.Remove)+len(plan.Update)+len(plan.Add))
+	r.progress = cli.NewProgress(r.cmd, len(plan.Remove)+plan.Update.Len+plan.Add.Len)
 	defer r.progress.Clear()
 	for leaves := range slices.Chunk(plan.Remove, muster.MaxBatch) {
 		removal := muster.Removal{Purpose: purpose}
@@ -56,22 +59,63 @@ func (r *importRun) apply(plan memberfile.Plan, publish bool) error {
 	return err
 }
 
-func (r *importRun) enroll(count *int, members []memberfile.Member, updating bool) error {
-	for len(members) > 0 {
-		batch, text := muster.Batch{Purpose: r.result.Purpose}, 0
-		for ; len(members) > 0 && len(batch.Leaves) < muster.MaxBatch && text < maxBatchText; members = members[1:] {
-			p := toAPI(members[0].Profile)
-			batch.Leaves, batch.Profiles = append(batch.Leaves, members[0].Leaf.String()), append(batch.Profiles, &p)
+// batches yields members as the calls that enrol them.
+func (r *importRun) batches(members memberfile.Rows, updating bool) iter.Seq[muster.Batch] {
+	return func(yield func(muster.Batch) bool) {
+		batch, text, left := muster.Batch{Purpose: r.result.Purpose}, 0, members.Len
+		for m := range members.All {
+			p := toAPI(m.Profile)
+			batch.Leaves, batch.Profiles = append(batch.Leaves, m.Leaf.String()), append(batch.Profiles, &p)
 			text += len(p.Email) + len(p.Name) + len(p.PreferredUsername) + len(p.GivenName) + len(p.FamilyName) + len(p.Claims)
+			if left--; left > 0 && len(batch.Leaves) < muster.MaxBatch && text < maxBatchText {
+				continue
+			}
+			if text == 0 && !updating {
+				batch.Profiles = nil
+			}
+			if !yield(batch) {
+				return
+			}
+			batch, text = muster.Batch{Purpose: r.result.Purpose}, 0
 		}
-		if text == 0 && !updating {
-			batch.Profiles = nil
-		}
+	}
+}
+
+func (r *importRun) enroll(count *int, members memberfile.Rows, updating bool) error {
+	for batch := range r.batches(members, updating) {
 		if err := r.send(count, len(batch.Leaves), func() (muster.Change, error) { return r.client.EnrollMany(r.cmd.Context(), batch) }); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// checkLeaves finds a leaf that a recovery has replaced, before the person's new one is removed for not being in the file.
+func (r *importRun) checkLeaves(added memberfile.Rows) error {
+	for batch := range r.batches(added, false) {
+		_, err := cli.Patiently(r.cmd, func() (any, error) {
+			return nil, r.client.Do(r.cmd.Context(), http.MethodPost, "/v1/membership/check-leaves", map[string]any{"leaf_commitments": batch.Leaves}, nil)
+		})
+		if refusal, ok := errors.AsType[*muster.Error](err); ok && refusal.Status == http.StatusNotFound { // a server from before recoveries
+			return nil
+		} else if err != nil {
+			return explainReplaced(err, "nothing has changed")
+		}
+	}
+	return nil
+}
+
+// explainReplaced says how to mend a file that has a replaced leaf. It leaves other errors as they are.
+func explainReplaced(err error, soFar string) error {
+	refusal, ok := errors.AsType[*muster.Error](err)
+	if !ok || refusal.Code != group.CodeBarred {
+		return err
+	}
+	var at struct {
+		Leaf string `json:"leaf_commitment"`
+	}
+	_ = json.Unmarshal(refusal.Body, &at) // the hint is of use without it
+	return cli.Hint(err, "%s; in the file, replace the leaf %s with the one that idp people show gives for that person", soFar, at.Leaf)
 }
 
 // send makes the call for a batch of n, and adds n to count if the change is made.
@@ -103,12 +147,8 @@ func (r *importRun) explain(err error) error {
 	if muster.ErrorCode(err) == "external_root" {
 		return cli.Hint(err, "the members are enrolled; idp roots publish --purpose %s --use-enrolled lets in exactly them", cli.ShellWord(r.result.Purpose))
 	}
-	if refusal, ok := errors.AsType[*muster.Error](err); ok && refusal.Code == "leaf_replaced" {
-		var at struct {
-			Leaf string `json:"leaf_commitment"`
-		}
-		_ = json.Unmarshal(refusal.Body, &at) // the hint is of use without it
-		return cli.Hint(err, "%d of %d changes were sent; in the file, replace the leaf %s with the one that idp people show gives for that person", r.progress.Sent, r.progress.Total, at.Leaf)
+	if muster.ErrorCode(err) == group.CodeBarred {
+		return explainReplaced(err, fmt.Sprintf("%d of %d changes were sent", r.progress.Sent, r.progress.Total))
 	}
 	return r.progress.Explain(err)
 }

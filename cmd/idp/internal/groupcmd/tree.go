@@ -26,7 +26,7 @@ func newTreeRootCommand() *cobra.Command {
 			return err
 		}
 		root := merkle.RootOf(file.Leaves())
-		return cli.Output(cmd, map[string]any{"root_hash": root, "leaf_count": len(file.Members), "notes": append([]string{}, file.Notes...)}, "%s", root)
+		return cli.Output(cmd, map[string]any{"root_hash": root, "leaf_count": file.Len(), "notes": append([]string{}, file.Notes...)}, "%s", root)
 	}
 	return cmd
 }
