@@ -203,19 +203,23 @@ func (c *company) check() {
 	}
 }
 
+func (c *company) steps() []func() {
+	return []func(){
+		c.add, c.regroup, c.regroup, c.remove, c.recover, c.recover, c.use, c.use, c.use, c.enrol, c.enrol, c.enrol, c.expel, c.expel, c.replace,
+		func() { c.approved(renaming(c.someone().id, group.Profile{Name: fmt.Sprint(c.pick(2))})) },
+		func() { c.ok(c.ErasePerson(ctx, "acme", c.someone().id)) },
+		func() { c.clock.Advance(13 * time.Hour) },
+		func() { c.auditState(); c.resetWithBoth() },
+	}
+}
+
 func TestPeopleAndPlainChangesAgreeWithAModelAndTheAudit(t *testing.T) {
 	seeded(t, 12)
 	testenv.EachDB(t, func(t *testing.T, d *db.DB) {
 		rapid.Check(t, func(rt *rapid.T) {
 			c := &company{fixture: emptied(rt, d), rt: rt, barred: map[person]bool{}}
 			c.needTwoToLetIn()
-			steps := []func(){
-				c.add, c.regroup, c.regroup, c.remove, c.recover, c.recover, c.use, c.use, c.use, c.enrol, c.enrol, c.enrol, c.expel, c.expel, c.replace,
-				func() { c.approved(renaming(c.someone().id, group.Profile{Name: fmt.Sprint(c.pick(2))})) },
-				func() { c.ok(c.ErasePerson(ctx, "acme", c.someone().id)) },
-				func() { c.clock.Advance(13 * time.Hour) },
-				func() { c.auditState(); c.resetWithBoth() },
-			}
+			steps := c.steps()
 			c.add()
 			for range 30 {
 				steps[c.pick(len(steps))]()

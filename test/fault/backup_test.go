@@ -19,7 +19,7 @@ import (
 
 // successor gives a new installation the settings that a restore must keep.
 func successor(old, next *harness.Install) *harness.Install {
-	next.Config.Issuer, next.Config.Clients = old.Config.Issuer, old.Config.Clients
+	next.Config.Issuer, next.Config.Clients, next.Config.Organizations = old.Config.Issuer, old.Config.Clients, old.Config.Organizations
 	return next
 }
 

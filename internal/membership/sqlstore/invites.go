@@ -74,7 +74,7 @@ func (s *Store) AddInvite(ctx context.Context, g *group.State, inv *group.Invite
 		inv.Key[:], g.Num, inv.Number, inv.Uses, inv.CreatedAt.Unix(), inv.ExpiresAt.Unix(), inv.ProfileHash, inv.Maker[:], person, leafOrNull(inv.Replaces))
 	if db.IsUnique(err) {
 		return group.ErrInviteExists
-	} else if err != nil || inv.MailNonce == "" {
+	} else if err != nil || inv.MailNonce == "" || s.post.Replaying {
 		return err
 	}
 	return s.mailLink(ctx, inv)

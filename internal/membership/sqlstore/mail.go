@@ -19,6 +19,8 @@ import (
 type Post struct {
 	Queue *mail.Queue // may be nil
 	Key   [32]byte
+	// Replaying says that the commits have landed before, on a server that had their profiles and sent their letters.
+	Replaying bool
 }
 
 // WithPost lets the store queue the letters that commits call for.

@@ -106,7 +106,9 @@ func (s *Store) rename(ctx context.Context, p *PersonRow, hash string) error {
 	if err != nil {
 		return err
 	}
-	if p.Clash = clashes[0]; naming.Profile.Email != before.Email {
+	if p.Clash = clashes[0]; s.post.Replaying { // either address may be unknown
+		return s.endMailedLink(ctx, p)
+	} else if naming.Profile.Email != before.Email {
 		if err := s.endMailedLink(ctx, p); err != nil {
 			return err
 		}

@@ -97,7 +97,7 @@ The head of a log that passes is remembered, and a later log must continue it.`,
 
 func auditLog(cmd *cobra.Command, in io.Reader, memory auditMemory) (result auditResult, err error) {
 	defer cli.SpareMemory()()
-	log := readExport(in)
+	log := cli.ReadExport(in)
 	result.Warnings = []string{}
 	options := audit.Options{Domains: memstore.AuditDomains(), Visit: result.count}
 	if known, ok := memory.heads[claimedContract(log)]; ok {

@@ -67,7 +67,7 @@ func TestALogIsReadHoweverItWasSaved(t *testing.T) {
 		want, strings.TrimSpace(want), "\ufeff\n" + want + " \n\n", strings.ReplaceAll(want, "\n", " \t\r\n"),
 		"\xff\xfe" + strings.Join(strings.Split(want, ""), "\x00") + "\x00",
 	} {
-		if got, err := io.ReadAll(readExport(strings.NewReader(saved))); err != nil || string(got) != want {
+		if got, err := io.ReadAll(cli.ReadExport(strings.NewReader(saved))); err != nil || string(got) != want {
 			t.Errorf("%q was read as %q, %v", saved, got, err)
 		}
 	}

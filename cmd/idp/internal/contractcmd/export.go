@@ -3,7 +3,6 @@ package contractcmd
 import (
 	"bufio"
 	"bytes"
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -18,7 +17,6 @@ import (
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/contract/ledger"
 	"github.com/muster-idp/muster/internal/storage/atomicfile"
-	"github.com/muster-idp/muster/internal/storage/textfile"
 )
 
 func newContractExportCommand() *cobra.Command {
@@ -57,44 +55,20 @@ func checkExportTarget(file string) error {
 			return err
 		}
 		defer f.Close()
-		if info.Size() == 0 || !claimedContract(readExport(f)).IsZero() {
+		if info.Size() == 0 || !claimedContract(cli.ReadExport(f)).IsZero() {
 			return nil
 		}
 	}
 	return fmt.Errorf("%s exists and is not an exported log; choose another name", file)
 }
 
-// readExport undoes what shells and editors do to a log: another encoding, other
-// line endings, blank lines and spaces around a line. None of these is hashed.
-func readExport(file io.Reader) *bufio.Reader {
-	lines := bufio.NewScanner(textfile.NewReader(file, nil))
-	lines.Buffer(nil, 2*commit.MaxBytes) // the audit applies the exact limit
-	return bufio.NewReader(&trimmedLines{lines: lines})
-}
-
-type trimmedLines struct {
-	lines *bufio.Scanner
-	next  bytes.Buffer
-}
-
-func (t *trimmedLines) Read(p []byte) (int, error) {
-	for t.next.Len() == 0 {
-		if !t.lines.Scan() {
-			return 0, cmp.Or(t.lines.Err(), io.EOF)
-		}
-		if line := bytes.TrimSpace(t.lines.Bytes()); len(line) > 0 {
-			t.next.Write(line)
-			t.next.WriteByte('\n')
-		}
-	}
-	return t.next.Read(p)
-}
-
 // claimedContract returns the contract that a log says it is of, or zero, without consuming any of it.
-func claimedContract(log *bufio.Reader) commit.ID {
+func claimedContract(log *bufio.Reader) commit.ID { return claimedHead(log).Contract }
+
+func claimedHead(log *bufio.Reader) ledger.SignedHead {
 	start, _ := log.Peek(log.Size()) // a short log is whole in what there is
 	line, _, _ := bytes.Cut(start, []byte("\n"))
 	var header struct{ Head ledger.SignedHead }
 	_ = json.Unmarshal(line, &header) // the audit says what is wrong with it
-	return header.Head.Contract
+	return header.Head
 }

@@ -33,24 +33,32 @@ and compare the root that the server shows the public for each group with the lo
 
 It exits with an error on a rewritten history, a log that fails the audit, or a root
 that is not the log's. It shares its memory of heads with audit, so --once prints
-only what is new since the last run, and nothing if all is quiet.`,
+only what is new since the last run, and nothing if all is quiet.
+
+With --keep it also keeps the whole log in a folder, which idp restore can replay.`,
 		Args: cli.ExactArgs(),
 	}
 	once := cmd.Flags().Bool("once", false, "check once and exit, as for cron")
 	every := cmd.Flags().Duration("every", 5*time.Second, "how long to wait between checks")
 	all := cmd.Flags().Bool("all", false, "spell out every action, value and leaf of a long commit")
 	heads := cmd.Flags().String("heads", auditedHeadsDir, "the `DIR` in which heads are remembered")
+	keep := cmd.Flags().String("keep", "", "keep each log that passes in this `DIR`, for idp restore")
 	return withContract(cmd, func(s *contractClient, _ []string) (err error) {
 		if *every <= 0 {
 			return cli.UsageError(cmd, errors.New("--every must be more than 0s"))
 		}
-		w := &watcher{contractClient: s, all: *all}
+		if err := refuseEmpty(cmd, "keep"); err != nil {
+			return err
+		}
+		w := &watcher{contractClient: s, all: *all, kept: keptLogs(*keep)}
 		if w.memory, err = readAuditMemory(*heads); err != nil {
 			return err
 		} else if err := s.load(); err != nil {
 			return err
 		}
-		if w.follow(w.whereLeft()); *once {
+		if err := w.follow(w.whereLeft()); err != nil {
+			return err
+		} else if *once {
 			return w.check()
 		}
 		return w.run(*every)
@@ -62,6 +70,7 @@ type watcher struct {
 	*contractClient
 	all    bool
 	memory auditMemory
+	kept   keptLogs
 
 	auditor *audit.Auditor
 	roots   map[string]shownRoot // the log's newest, by purpose
@@ -107,13 +116,19 @@ func (w *watcher) whereLeft() commit.ID {
 	return w.ID
 }
 
-func (w *watcher) follow(id commit.ID) {
+func (w *watcher) follow(id commit.ID) error {
 	w.ID, w.roots = id, map[string]shownRoot{}
 	options := audit.Options{Domains: memstore.AuditDomains(), Visit: w.visit}
 	if known, ok := w.memory.heads[id]; ok {
 		options.Known = &known.Head
 	}
+	// A kept log may be the last copy of what a server has lost, so only its continuation replaces it.
+	kept, err := w.kept.head(id)
+	if kept.Seq > 0 && (options.Known == nil || kept.Seq >= options.Known.Seq) {
+		options.Known = &kept
+	}
 	w.auditor = audit.New(options)
+	return err
 }
 
 func (w *watcher) run(every time.Duration) error {
@@ -179,15 +194,8 @@ func (w *watcher) catchUp() error {
 		report, err := w.readNew()
 		if err != nil {
 			return err
-		} else if report.Head.Contract != w.ID {
-			return fmt.Errorf("asked for the log of contract %s, the server sent that of %s", w.ID, report.Head.Contract)
-		} else if err := cmp.Or(w.failed, checkGoverns(report.Origin, w.clientID)); err != nil {
-			return err
 		}
 		known, next := w.memory.heads[w.ID].Head, report.Head.ReplacedBy
-		if err := w.memory.checkLineage(auditedHead{Head: report.Head, Origin: report.Origin}); err != nil {
-			return w.memory.explain(err)
-		}
 		if known.Seq != report.Head.Seq || known.ReplacedBy != next {
 			var r cli.TextReport
 			if reportResets(&r, nil, next); !cli.WantJSON(w.cmd) {
@@ -198,28 +206,51 @@ func (w *watcher) catchUp() error {
 		if err != nil || next.IsZero() {
 			return err
 		}
-		w.follow(next)
+		if err := w.follow(next); err != nil {
+			return err
+		}
 	}
 }
 
 // readNew downloads before it audits, so that a broken connection is not taken for a broken log.
 func (w *watcher) readNew() (audit.Report, error) {
+	kept, err := w.kept.head(w.ID)
+	if err == nil && w.kept != "" && w.auditor.Seq() > 0 && kept.Seq != w.auditor.Seq() { // it was moved away, so begin again
+		err = w.follow(w.ID)
+	}
+	if err != nil {
+		return audit.Report{}, err
+	}
+	after := w.auditor.Seq()
 	f, err := os.CreateTemp("", "idp-watch-")
 	if err != nil {
 		return audit.Report{}, err
 	}
 	defer os.Remove(f.Name())
 	defer f.Close()
-	if err := w.call(http.MethodGet, contractRoute(w.ID, "/export?after=%d", w.auditor.Seq()), io.Writer(f)); err != nil {
+	if err := w.call(http.MethodGet, contractRoute(w.ID, "/export?after=%d", after), io.Writer(f)); err != nil {
 		return audit.Report{}, asUnreachable(err)
 	} else if _, err := f.Seek(0, io.SeekStart); err != nil {
 		return audit.Report{}, err
 	}
 	report, err := w.auditor.Read(w.cmd.Context(), f)
 	if err != nil {
-		err = w.memory.explain(err)
+		return report, w.memory.explain(err)
+	} else if err := w.checkIsOurs(report); err != nil || report.Head == kept && after > 0 {
+		return report, err
 	}
-	return report, err
+	return report, w.kept.save(w.ID, f, after)
+}
+
+func (w *watcher) checkIsOurs(report audit.Report) error {
+	if report.Head.Contract != w.ID {
+		return fmt.Errorf("asked for the log of contract %s, the server sent that of %s", w.ID, report.Head.Contract)
+	} else if err := cmp.Or(w.failed, checkGoverns(report.Origin, w.clientID)); err != nil {
+		return err
+	} else if err := w.memory.checkLineage(auditedHead{Head: report.Head, Origin: report.Origin}); err != nil {
+		return w.memory.explain(err)
+	}
+	return nil
 }
 
 // visit takes names and groups from the log itself, and not from the server's summary.

@@ -14,7 +14,6 @@ import (
 
 	"github.com/muster-idp/muster/cmd/idp/internal/cli"
 	"github.com/muster-idp/muster/config"
-	"github.com/muster-idp/muster/internal/crypto/keyring"
 	"github.com/muster-idp/muster/internal/operator/oplog"
 	"github.com/muster-idp/muster/internal/server"
 	"github.com/muster-idp/muster/internal/storage/backup"
@@ -65,57 +64,6 @@ func writeBackup(cmd *cobra.Command, d *db.DB, file string) (summary backup.Summ
 		err = backup.ToFile(file, write)
 	}
 	return summary, err
-}
-
-func newRestoreCommand() *cobra.Command {
-	cmd := &cobra.Command{
-		Use:   "restore FILE",
-		Short: "Load a backup into an empty database, SQLite or PostgreSQL",
-		Long: "Load FILE, or with - standard input, into the empty database that the config names.\n\n" +
-			"The backup may come from either engine and from any earlier version. The config must have\n" +
-			"the secret that the server had. A restore that fails leaves the database empty.",
-		Args: cli.ExactArgs("FILE"),
-	}
-	return onConfig(cmd, func(cmd *cobra.Command, args []string, cfg config.Config) error {
-		source := cmd.InOrStdin()
-		if args[0] != "-" {
-			f, err := os.Open(args[0])
-			if err != nil {
-				return err
-			}
-			defer f.Close()
-			source = f
-		}
-		summary, err := restoreBackup(cmd.Context(), cfg, source, args[0])
-		if errors.Is(err, backup.ErrNotEmpty) {
-			return cli.Hint(err, "name a new data_dir or an empty database, and start no server on it before the restore")
-		}
-		if err != nil {
-			return err
-		}
-		made := summary.CreatedAt.Format(time.RFC3339)
-		cli.Note(cmd, "Anyone removed, and any token revoked, after %s is back in.", made)
-		return cli.Output(cmd, summary, "Restored %d rows from a backup made at %s.", summary.Rows, made)
-	})
-}
-
-func restoreBackup(ctx context.Context, cfg config.Config, source io.Reader, file string) (backup.Summary, error) {
-	secret, err := server.ReadSecret(cfg)
-	if err != nil {
-		return backup.Summary{}, cli.Hint(err, "set secret, or IDP_SECRET, to the secret of the server that was backed up")
-	}
-	d, err := server.OpenDatabase(ctx, cfg)
-	if err != nil {
-		return backup.Summary{}, err
-	}
-	defer d.Close()
-	return backup.Restore(ctx, source, d, server.Schemas, func(tx *db.Tx, summary backup.Summary) error {
-		// Found now, a wrong secret costs another try; found at start-up, it would cost the database too.
-		if _, err := keyring.Load(ctx, tx, secret, cfg.PreviousSecret); err != nil {
-			return err
-		}
-		return recordCopy(ctx, tx, "restore", file, summary)
-	})
 }
 
 func recordCopy(ctx context.Context, q db.Querier, action, file string, summary backup.Summary) error {
