@@ -1,10 +1,12 @@
 # Building, the demo and the tests need only Go and make.
 
-.PHONY: build prover demo test fault releases lint interop bench microbench fuzz dist clean
+.PHONY: build prover demo test fault endurance releases lint interop bench microbench fuzz dist clean
 
 TESTFLAGS ?=
 BENCH ?= .
 FUZZTIME ?= 30s
+KILLS ?= 1000
+FAILOVERS ?= 20
 VERSION ?= $(shell git describe --tags --always --dirty 2>/dev/null || echo dev)
 GOOS ?= $(shell go env GOOS)
 GOARCH ?= $(shell go env GOARCH)
@@ -41,9 +43,9 @@ demo: prover
 	go run ./cmd/idp demo
 
 # The tests build idp without cgo. Built the same way themselves, they share its compiled packages.
-test fault interop: export CGO_ENABLED = $(if $(filter -race,$(TESTFLAGS)),1,0)
+test fault endurance interop: export CGO_ENABLED = $(if $(filter -race,$(TESTFLAGS)),1,0)
 # Dozens of test binaries are linked, and the linker spends a third of its time collecting garbage.
-test fault interop: export GOGC ?= 400
+test fault endurance interop: export GOGC ?= 400
 
 test:
 	@$(call run-tests,$(TESTED))
@@ -51,6 +53,10 @@ test:
 # The fault tests of make test, with each fault repeated many times.
 fault:
 	@$(call run-tests,test/fault,-long)
+
+# Its kills and failovers alone, many more times. It prints what was kept.
+endurance:
+	go test -v -count=1 -timeout 2h $(TESTFLAGS) ./test/fault -run '^Test(Kill|Failover)Loses' -kills $(KILLS) -failovers $(FAILOVERS)
 
 # Other people's programs against a real server; docs/programs/README.md says what they need.
 # Go's test cache cannot see the server change from there. The tests mostly wait, so several run at once.

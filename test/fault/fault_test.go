@@ -27,6 +27,9 @@ const (
 	scopes    = "email groups offline_access"
 )
 
+// maxWrites only bounds a loop whose end never came.
+const maxWrites = 2000
+
 var must = harness.Must
 
 var long = flag.Bool("long", false, "repeat each fault many times, as make fault does")

@@ -43,8 +43,7 @@ func (j *job) run(t *testing.T, stop <-chan struct{}) {
 		switch err := j.call(); {
 		case j.right(err):
 			j.answered.Add(1)
-		// A redirect back to the application has no status of its own, and says it with this code.
-		case harness.Status(err) == http.StatusServiceUnavailable, muster.ErrorCode(err) == "temporarily_unavailable":
+		case unavailable(err):
 			j.unavailable.Add(1)
 		default:
 			t.Errorf("%s: got %v", j.name, err)

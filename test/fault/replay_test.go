@@ -97,6 +97,10 @@ func TestRestoreWithLaterLogsKeepsOutWhoeverLeftSince(t *testing.T) {
 		strangersLink := (<-mailbox.Mail).Link()
 		must(t, onPerson(c, &misaddressed, "", map[string]any{"profile": map[string]string{"email": "right@example.com"}}))
 		rightLink := (<-mailbox.Mail).Link()
+		// For someone who has joined, no new link follows, so the log does not show that this one ends.
+		must(t, onPerson(c, &newcomer, "/recover", map[string]any{"send_email": true}))
+		staleRecovery := (<-mailbox.Mail).Link()
+		must(t, onPerson(c, &newcomer, "", map[string]any{"profile": map[string]string{"email": "moved@example.com"}}))
 
 		for _, p := range []harness.Person{leaver, passerBy, returner, neverJoined} {
 			c.SetGroups(corp, p)
@@ -138,6 +142,7 @@ func TestRestoreWithLaterLogsKeepsOutWhoeverLeftSince(t *testing.T) {
 		}
 		wantRefusal(t, "a removed person's link", c.Join(neverJoined.URL, wallet.Generate()), "invite_revoked")
 		wantRefusal(t, "a link that went to the wrong address", c.Join(strangersLink, wallet.Generate()), "invite_revoked")
+		wantRefusal(t, "a recovery link that went to an old address", c.Join(staleRecovery, wallet.Generate()), "invite_revoked")
 
 		must(t, errors.Join(c.Refresh(wiki, visits["stayer"].tokens.Refresh).Err(), c.Join(rightLink, wallet.Generate())))
 		for _, id := range []*wallet.Identity{stayer.Identity, returner.Identity, newcomer.Identity, newWallet} {
@@ -145,7 +150,7 @@ func TestRestoreWithLaterLogsKeepsOutWhoeverLeftSince(t *testing.T) {
 		}
 		must(t, onPerson(c, &newcomer, "", map[string]any{"profile": newcomer.Profile}))
 		v, err := visitAs(c, newcomer.Identity)
-		if must(t, err); c.Userinfo(v.tokens.Access).String("email") != "newcomer@example.com" {
+		if must(t, err); c.Userinfo(v.tokens.Access).String("email") != "moved@example.com" {
 			t.Error("a profile that was given again is not released")
 		}
 		c.Audit(corp)
