@@ -75,7 +75,7 @@ func (c *Config) checkEntries() error {
 
 func (c *Client) check(earlier []Client) error {
 	if c.ClientSecret != nil {
-		if *c.ClientSecret == "" {
+		if client.TrimSecret(*c.ClientSecret) == "" {
 			return errors.New("client_secret is empty; for a public client leave the key out")
 		}
 		c.SetSecret(*c.ClientSecret)
@@ -83,6 +83,8 @@ func (c *Client) check(earlier []Client) error {
 	if c.PreviousClientSecret != "" {
 		if c.ClientSecret == nil {
 			return errors.New("previous_client_secret needs a client_secret")
+		} else if client.TrimSecret(c.PreviousClientSecret) == "" {
+			return errors.New("previous_client_secret is blank")
 		}
 		c.AddPreviousSecret(c.PreviousClientSecret)
 	}
@@ -95,6 +97,9 @@ func (c *Client) check(earlier []Client) error {
 	switch {
 	case c.APIKey != "" && len(c.APIKey) < MinSecretLength:
 		return fmt.Errorf("api_key needs %d characters or more", MinSecretLength)
+	case strings.ContainsFunc(c.APIKey, func(r rune) bool { return r < ' ' && r != '\t' }):
+		return errors.New("api_key has a line break or a control character within it, which no request can carry. " +
+			"If a server has run with it, set a key of one line, and run `idp client rotate-key` with the old one as IDP_API_KEY and the new one as IDP_NEW_API_KEY")
 	case c.StewardChanges != "" && c.StewardChanges != "unanimous" && c.StewardChanges != "majority":
 		return fmt.Errorf("steward_changes is %q; use unanimous or majority", c.StewardChanges)
 	}

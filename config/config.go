@@ -21,9 +21,13 @@ import (
 // MinSecretLength is the fewest characters of secret and of an API key.
 const MinSecretLength = 32
 
+// SecretFile is the name, in data_dir, of the secret that is generated when the config has none.
+const SecretFile = "secret"
+
 // Config holds the server's settings.
 type Config struct {
 	Issuer         string `yaml:"issuer"`
+	PreviousIssuer string `yaml:"previous_issuer"`
 	Listen         string `yaml:"listen"`
 	DataDir        string `yaml:"data_dir"`
 	Secret         string `yaml:"secret"`
@@ -46,6 +50,10 @@ type Config struct {
 
 	// NoFile is set by Load when it is given none. That Clients is empty then means nothing.
 	NoFile bool `yaml:"-"`
+	// Warnings are set by Load, for what works but perhaps not as the operator means.
+	Warnings []string `yaml:"-"`
+
+	earlier map[string]string // see Earlier
 }
 
 // RateLimit bounds what one address may ask.

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"maps"
 	"reflect"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -22,8 +21,17 @@ import (
 // used: variables must be expanded after parsing, so that their text stays
 // text, and it checks for unknown keys only while parsing.
 type decoder struct {
-	getenv func(string) string
-	lines  map[string]int // where each key stands, as "tls.cert_file" or "clients.0"
+	getenv    func(string) string
+	settings  map[string]reflect.Value // the keys that a variable can set
+	lines     map[string]int           // where each key stands, as "tls.cert_file" or "clients.0"
+	sources   map[string]string        // the variable that has set a key
+	variables map[string]string        // those that were looked up
+	earlier   map[string]string        // by key, as the first release read it
+	warnings  []string
+}
+
+func (d *decoder) warn(format string, args ...any) {
+	d.warnings = append(d.warnings, fmt.Sprintf(format, args...))
 }
 
 func isNull(n *yaml.Node) bool { return n.Kind == yaml.ScalarNode && n.Tag == "!!null" }
@@ -49,20 +57,52 @@ func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) error {
 		return d.decodeList(n, v, key)
 	case kind == reflect.Map && n.Kind != yaml.ScalarNode:
 		return d.decodeStewards(n, v, key)
-	case kind == reflect.Slice:
+	case kind == reflect.Slice && !strings.HasPrefix(n.Value, "$"):
 		err = errors.New("want a list, such as [first, second]")
 	case kind == reflect.Map || kind == reflect.Struct && !isText:
 		err = errors.New("want lines of key: value")
 	case n.Kind != yaml.ScalarNode:
 		err = errors.New("want a single value")
 	default:
-		var text string
-		if text, err = d.expand(n.Value); err == nil {
-			err = setScalar(v, text)
+		if err = d.decodeScalar(n, v, key); d.overridden(key) {
+			return nil // the file may well have a placeholder there
 		}
 	}
 	if err != nil {
 		return fmt.Errorf("line %d: %s: %w", n.Line, cmp.Or(key, "the file"), err)
+	}
+	return nil
+}
+
+func (d *decoder) decodeScalar(n *yaml.Node, v reflect.Value, key string) error {
+	text, err := d.textOf(n, key)
+	if err != nil {
+		return err
+	} else if v.Kind() == reflect.Slice {
+		return d.setList(v, key, text)
+	}
+	return setScalar(v, text)
+}
+
+// decodeFile gives a key what the file holds that key_file names.
+func (d *decoder) decodeFile(n *yaml.Node, v reflect.Value, key string) error {
+	var path string
+	if err := d.decode(n, reflect.ValueOf(&path).Elem(), key+"_file"); err != nil {
+		return err
+	}
+	d.lines[key] = n.Line
+	if v.Kind() == reflect.Pointer {
+		v.Set(reflect.New(v.Type().Elem()))
+		v = v.Elem()
+	}
+	text, err := readValue(path)
+	if path == "" {
+		err = errors.New("names no file")
+	} else if err == nil {
+		err = d.setText(v, key, text)
+	}
+	if err != nil {
+		return fmt.Errorf("line %d: %s_file: %w", n.Line, key, err)
 	}
 	return nil
 }
@@ -93,13 +133,21 @@ func (d *decoder) decodeStruct(n *yaml.Node, v reflect.Value, key string) error 
 		}()
 	}
 	fields := fieldsOf(v)
+	given := map[string]bool{}
 	return eachPair(n, func(name, value *yaml.Node) error {
-		f, known := fields[name.Value]
-		if !known {
-			return fmt.Errorf("line %d: unknown key %.30q; the keys here are %s",
-				name.Line, name.Value, strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+		setting, decode := name.Value, d.decode
+		if _, known := fields[setting]; !known {
+			setting, decode = strings.TrimSuffix(setting, "_file"), d.decodeFile
 		}
-		return d.decode(value, f, strings.TrimPrefix(key+"."+name.Value, "."))
+		f, known := fields[setting]
+		if !known || setting != name.Value && (f.Kind() == reflect.Struct || f.Kind() == reflect.Map) {
+			return fmt.Errorf("line %d: unknown key %.30q; the keys here are %s",
+				name.Line, unmask.Replace(name.Value), strings.Join(slices.Sorted(maps.Keys(fields)), ", "))
+		} else if given[setting] && !isNull(value) {
+			return fmt.Errorf("line %d: %s and %s_file are both set; keep one", name.Line, setting, setting)
+		}
+		given[setting] = given[setting] || !isNull(value)
+		return decode(value, f, strings.TrimPrefix(key+"."+setting, "."))
 	})
 }
 
@@ -121,16 +169,19 @@ func (d *decoder) decodeStewards(n *yaml.Node, v reflect.Value, key string) erro
 	stewards := Stewards{}
 	v.Set(reflect.ValueOf(stewards))
 	add := func(name, value *yaml.Node) error {
-		var text string
-		err := d.decode(value, reflect.ValueOf(&text).Elem(), key+"."+name.Value)
-		stewards[name.Value] = text
+		var steward, text string
+		if err := d.decode(name, reflect.ValueOf(&steward).Elem(), key+".name"); err != nil {
+			return err
+		}
+		err := d.decode(value, reflect.ValueOf(&text).Elem(), key+"."+steward)
+		stewards[steward] = text
 		return err
 	}
 	if n.Kind == yaml.MappingNode {
 		return eachPair(n, add)
 	}
 	for i, item := range n.Content {
-		if err := add(&yaml.Node{Value: fmt.Sprint("steward-", i+1)}, item); err != nil {
+		if err := add(&yaml.Node{Kind: yaml.ScalarNode, Value: fmt.Sprint("steward-", i+1)}, item); err != nil {
 			return err
 		}
 	}
@@ -150,31 +201,6 @@ func fieldsOf(v reflect.Value) map[string]reflect.Value {
 		}
 	}
 	return fields
-}
-
-var (
-	writtenVariable = regexp.MustCompile(`\$\{([A-Za-z_][A-Za-z0-9_]*)\}`)
-	markedVariable  = regexp.MustCompile("\ue000[A-Za-z0-9_]+\ue001")
-)
-
-// markVariables puts private-use characters in place of the braces of each ${NAME},
-// which YAML would take for its own within [a, b] or {a: b}.
-func markVariables(text string) string {
-	return writtenVariable.ReplaceAllString(text, "\ue000${1}\ue001")
-}
-
-// expand replaces each ${NAME}. An empty variable is an error: it would
-// otherwise switch a secret off or move the server to another database.
-func (d *decoder) expand(text string) (string, error) {
-	var err error
-	return markedVariable.ReplaceAllStringFunc(text, func(ref string) string {
-		name := strings.Trim(ref, "\ue000\ue001")
-		value := d.getenv(name)
-		if value == "" {
-			err = fmt.Errorf("the environment variable %s is not set", name)
-		}
-		return value
-	}), err
 }
 
 func setScalar(v reflect.Value, text string) (err error) {

@@ -1,13 +1,16 @@
 # idp serve --config idp.yaml
 #
 # Every key is optional, and a value shown without ${...} is its default.
-# ${NAME} takes a value from the environment; an unset one stops start-up.
-# A scalar key can also be set as IDP_<KEY>: IDP_LISTEN, IDP_TLS_CERT_FILE.
+# ${NAME} takes a value from the environment; an unset one stops start-up. ${NAME:-default} works too.
+# KEY_file takes a key's value from a file: secret_file, client_secret_file, api_key_file.
+# A key can also be set as IDP_<KEY> or IDP_<KEY>_FILE: IDP_LISTEN, IDP_SECRET_FILE.
 
 # The address people and applications use, exactly as it appears in tokens. It may have a
 # path; plain http is allowed on loopback only. Commitments are derived from it, so choose
 # it before you enrol anyone and keep it.
 issuer: http://localhost:8080
+# To change it all the same, and enrol everyone again, start once with the old value here.
+# previous_issuer: https://old.example.com
 listen: 127.0.0.1:8080
 
 # Holds the SQLite database and, if `secret` is left out, a generated one.

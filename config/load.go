@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -17,15 +18,15 @@ import (
 // the IDP_ variables. An error names the line and never quotes a secret.
 func Load(path string) (Config, error) {
 	if path == "" {
-		c, err := Parse("", os.Getenv)
-		c.NoFile = true
+		c, err := parse("", os.Getenv, os.Environ())
+		c.NoFile = c.Clients == nil && c.Organizations == nil
 		return c, err
 	}
 	text, err := textfile.Read(path)
 	if err != nil {
 		return Config{}, err
 	}
-	c, err := Parse(text, os.Getenv)
+	c, err := parse(text, os.Getenv, os.Environ())
 	if err != nil {
 		return Config{}, fmt.Errorf("%s: %w", path, err)
 	}
@@ -33,26 +34,47 @@ func Load(path string) (Config, error) {
 }
 
 // Parse is Load for text that is already read, with the environment given.
-func Parse(text string, getenv func(string) string) (Config, error) {
-	root, err := parseYAML(markVariables(text))
+func Parse(text string, getenv func(string) string) (Config, error) { return parse(text, getenv, nil) }
+
+func parse(text string, getenv func(string) string, environ []string) (Config, error) {
+	root, err := parseYAML(maskReferences(text))
 	if err != nil {
 		return Config{}, err
 	}
 	c := Default()
-	d := decoder{getenv: getenv, lines: map[string]int{}}
-	if err := d.decode(root, reflect.ValueOf(&c).Elem(), ""); err != nil {
+	whole := reflect.ValueOf(&c).Elem()
+	d := decoder{
+		getenv: getenv, settings: settingsOf(whole, ""),
+		lines: map[string]int{}, sources: map[string]string{}, variables: map[string]string{}, earlier: map[string]string{},
+	}
+	if err := d.decode(root, whole, ""); err != nil {
 		return Config{}, err
 	}
-	if err := d.override(reflect.ValueOf(&c).Elem(), ""); err != nil {
+	if err := d.override(); err != nil {
 		return Config{}, err
 	}
 	if err := c.Check(); err != nil {
-		if blamed, ok := errors.AsType[*keyError](err); ok && d.lines[blamed.key] > 0 {
-			err = fmt.Errorf("line %d: %w", d.lines[blamed.key], err)
-		}
-		return Config{}, err
+		return Config{}, d.locate(err)
 	}
+	d.keepEarlier(&c)
+	d.warnOfUnused(environ)
+	c.Warnings = d.warnings
 	return c, nil
+}
+
+// locate adds the variable or the line that an error of Check is about.
+func (d *decoder) locate(err error) error {
+	blamed, ok := errors.AsType[*keyError](err)
+	if !ok {
+		return err
+	}
+	list, _, _ := strings.Cut(blamed.key, ".")
+	if variable := cmp.Or(d.sources[blamed.key], d.sources[list]); variable != "" {
+		return fmt.Errorf("%s: %w", variable, err)
+	} else if line := d.lines[blamed.key]; line > 0 {
+		return fmt.Errorf("line %d: %w", line, err)
+	}
+	return err
 }
 
 func parseYAML(text string) (*yaml.Node, error) {
@@ -76,23 +98,4 @@ func parseYAML(text string) (*yaml.Node, error) {
 			root, seen = doc.Content[0], true
 		}
 	}
-}
-
-// override applies IDP_<KEY> to each scalar key, and IDP_<SECTION>_<KEY> within a section.
-func (d *decoder) override(v reflect.Value, prefix string) error {
-	for name, f := range fieldsOf(v) {
-		key := prefix + name
-		variable := "IDP_" + strings.ToUpper(strings.ReplaceAll(key, ".", "_"))
-		if f.Kind() == reflect.Struct {
-			if err := d.override(f, key+"."); err != nil {
-				return err
-			}
-		} else if text := d.getenv(variable); text != "" && f.Kind() != reflect.Slice {
-			if err := setScalar(f, text); err != nil {
-				return fmt.Errorf("%s: %w", variable, err)
-			}
-			delete(d.lines, key)
-		}
-	}
-	return nil
 }

@@ -14,10 +14,16 @@ const MaxSecretOverlap = 30 * 24 * time.Hour
 // NewSecret returns a random client secret or API key of 260 bits.
 func NewSecret() string { return strings.ToLower(rand.Text() + rand.Text()) }
 
+// TrimSecret takes off the line breaks, spaces and byte-order mark that a secret picks up in a file.
+// They are no part of it, whether the config has them, or the application, or both.
+func TrimSecret(secret string) string {
+	return strings.TrimSpace(strings.TrimPrefix(secret, "\ufeff"))
+}
+
 // hashSecret is fast, which is enough because only secrets from NewSecret are
 // ever stored; those of the config file stay in memory.
 func hashSecret(secret string) []byte {
-	sum := sha256.Sum256([]byte(secret))
+	sum := sha256.Sum256([]byte(TrimSecret(secret)))
 	return sum[:]
 }
 
