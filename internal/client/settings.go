@@ -49,8 +49,8 @@ func (c *Client) checkChoices() error {
 	switch {
 	case !ident.ValidID(c.ID):
 		return fmt.Errorf("client_id %q must be 1 to 64 letters, digits, dots, dashes or underscores, starting with a letter or digit", c.ID)
-	case !ident.Printable(c.Name, MaxNameLength):
-		return fmt.Errorf("name must be at most %d printable characters", MaxNameLength)
+	case !ident.ValidName(c.Name, MaxNameLength):
+		return fmt.Errorf("name must be one line of at most %d characters, with no control characters", MaxNameLength)
 	case !slices.Contains([]SubjectType{SubjectDID, SubjectPairwise, SubjectAnonymous, SubjectAccount}, c.SubjectType):
 		return fmt.Errorf("subject_type is %q; use did, pairwise or anonymous, or with an organization account", c.SubjectType)
 	case c.MembershipProof != ProofAny && c.MembershipProof != ProofZK:

@@ -13,9 +13,8 @@ import (
 	"errors"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
+	"github.com/muster-idp/muster/internal/client/ident"
 	"github.com/muster-idp/muster/internal/crypto/did"
 	"github.com/muster-idp/muster/internal/operator/oplog"
 	"github.com/muster-idp/muster/internal/problem"
@@ -128,9 +127,8 @@ func (r *Registry) change(ctx context.Context, by did.DID, fn func(*db.Tx) error
 
 func (r *Registry) insert(ctx context.Context, tx *db.Tx, actor string, d did.DID, name, how string) error {
 	name = strings.TrimSpace(name)
-	if name == "" || !utf8.ValidString(name) || utf8.RuneCountInString(name) > MaxNameLength ||
-		strings.ContainsFunc(name, func(r rune) bool { return !unicode.IsPrint(r) }) {
-		return problem.Invalid("invalid_name", "a name is 1 to %d printable characters", MaxNameLength)
+	if !ident.ValidName(name, MaxNameLength) {
+		return problem.Invalid("invalid_name", "a name is one line of 1 to %d characters, with no control characters", MaxNameLength)
 	}
 	if err := checkDID(d); err != nil {
 		return err

@@ -113,7 +113,7 @@ func TestAKeyIsShownInEachOfItsSeats(t *testing.T) {
 
 func TestWhatASignerCannotSeeIsRefused(t *testing.T) {
 	p := start(t).staffed()
-	for _, hidden := range []string{"\u3164", "\u115f", "\uffa0", "\u034f", "\ufe0f", "\u2800", " ", "\u200b", "\u202e", "\u00ad", "\u00a0"} {
+	for _, hidden := range []string{"\u3164", "\u115f", "\uffa0", "\u034f", "\ufe0f", "\u2800", " ", "\u200b", "\u202e", "\u00ad", "\u00a0", "\u3000", "\u200c"} {
 		for _, action := range []object{
 			requiring(strconv.Quote("/enrolled"+hidden), twoPeople),
 			requiring("/enrolled", "any_signed("+strconv.Quote("/members/"+hidden+"people")+")"),

@@ -5,6 +5,9 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+	"unicode/utf8"
+
+	"github.com/muster-idp/muster/internal/client/ident"
 )
 
 // A signer reads a path, and the contract compares its bytes. These keep the two the same.
@@ -35,20 +38,32 @@ func Shown(path string) string { return Escape(strings.ReplaceAll(path, `\`, `\\
 // blanks are printable, and draw nothing, though Unicode does not call them ignorable.
 const blanks = "\u2800\ufffc\U00013441\U00013442\U00016fe4\U0001d159"
 
-// Invisible returns a character of a name that takes no ink: a filler, a variation
-// selector that makes no emoji, or a space at either end.
+// Invisible returns a character of a name that takes no ink: a filler, a variation selector
+// that makes no emoji, a joiner with nothing to shape, or a space at either end.
 func Invisible(name string) (rune, bool) {
 	var before rune
-	for _, r := range name {
-		drawsEmoji := r == '\ufe0f' && unicode.Is(unicode.So, before)
-		if before = r; drawsEmoji {
-			continue
+	for i, r := range name {
+		first, last := i == 0, i+utf8.RuneLen(r) == len(name)
+		var hidden bool
+		switch {
+		case unicode.Is(unicode.Zs, r):
+			hidden = first || last
+		case ident.IsJoiner(r):
+			hidden = !shaped(before) || last && !unicode.IsMark(before)
+		case r != '\ufe0f' || !unicode.Is(unicode.So, before):
+			hidden = unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector) || strings.ContainsRune(blanks, r)
 		}
-		if unicode.In(r, unicode.Other_Default_Ignorable_Code_Point, unicode.Variation_Selector) || strings.ContainsRune(blanks, r) {
+		if before = r; hidden {
 			return r, true
 		}
 	}
-	return ' ', strings.Trim(name, " ") != name
+	return ' ', false
+}
+
+// shaped reports whether a joiner after r can change how it is drawn.
+func shaped(r rune) bool {
+	return r > unicode.MaxLatin1 && unicode.In(r, unicode.L, unicode.M, unicode.So, unicode.Sk) &&
+		!unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic, unicode.Han, unicode.Hiragana, unicode.Katakana, unicode.Hangul)
 }
 
 // NearMiss returns the known path that p may have been meant as: at the first segment where

@@ -32,14 +32,14 @@ func TestARuleIsSpeltInASCIIThatReadsBackTheSame(t *testing.T) {
 }
 
 func TestInvisibleFindsWhatTakesNoInk(t *testing.T) {
-	for _, hidden := range "\u3164\u115f\u1160\uffa0\u034f\u17b4\u180b\ufe0f\U000e0100\u2800 " {
+	for _, hidden := range "\u3164\u115f\u1160\uffa0\u034f\u17b4\u180b\ufe0f\U000e0100\u2800 \u00a0\u3000\u200c\u200d" {
 		for _, name := range []string{"staff" + string(hidden), string(hidden) + "staff"} {
 			if r, found := Invisible(name); !found || r != hidden {
 				t.Errorf("Invisible(%+q) = %U, %t", name, r, found)
 			}
 		}
 	}
-	for _, name := range []string{"staff", "night shift", "caf\u00e9", "cafe\u0301", "\u793e\u54e1", "\uc9c1\uc6d0", "enr\u03bflled"} {
+	for _, name := range []string{"staff", "night shift", "caf\u00e9", "cafe\u0301", "\u793e\u54e1", "\uc9c1\uc6d0", "a\u00a0b", "\u0647\u200c\u0647\u0627", "\u0d28\u0d4d\u200d", "enr\u03bflled"} {
 		if r, found := Invisible(name); found {
 			t.Errorf("Invisible(%+q) finds %U", name, r)
 		}

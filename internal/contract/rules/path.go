@@ -4,8 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-	"unicode"
 	"unicode/utf8"
+
+	"github.com/muster-idp/muster/internal/client/ident"
 )
 
 // A Path names a value in a contract. It is absolute and has one spelling, so
@@ -41,7 +42,7 @@ func ParsePath(text string) (Path, error) {
 		}
 	}
 	for _, r := range rest {
-		if !unicode.IsPrint(r) {
+		if !ident.IsPrint(r) {
 			return Path{}, fmt.Errorf("a path holds printable characters only, and %U is not one", r)
 		}
 	}

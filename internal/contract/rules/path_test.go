@@ -20,7 +20,7 @@ var pathCases = map[string]string{
 	"/data/../members":            `".." segment`,
 	"/./members":                  `".." segment`,
 	"/mem\u200bbers":              "U+200B",
-	"/members\u00a0":              "U+00A0",
+	"/members\u202e":              "U+202E",
 	"/a\nb":                       "U+000A",
 	"/\xff":                       "UTF-8",
 

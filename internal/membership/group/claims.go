@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-json-experiment/json/jsontext"
 
+	"github.com/muster-idp/muster/internal/client/ident"
 	"github.com/muster-idp/muster/internal/problem"
 )
 
@@ -88,7 +89,7 @@ func (c Claims) normalize() (Claims, error) {
 func plainValue(value any, orList bool) bool {
 	switch v := value.(type) {
 	case string:
-		return !strings.ContainsFunc(v, unsafeInProfile)
+		return !strings.ContainsFunc(v, ident.Unsafe)
 	case float64:
 		return math.Abs(v) < 1<<53 // a larger one would lose digits
 	case bool:

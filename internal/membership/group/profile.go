@@ -7,9 +7,8 @@ import (
 	"encoding/hex"
 	"net/mail"
 	"strings"
-	"unicode"
-	"unicode/utf8"
 
+	"github.com/muster-idp/muster/internal/client/ident"
 	"github.com/muster-idp/muster/internal/problem"
 )
 
@@ -38,7 +37,7 @@ func (p Profile) Label() string { return cmp.Or(p.FullName(), p.PreferredUsernam
 func (p Profile) Normalize() (Profile, error) {
 	for i, text := range []*string{&p.Email, &p.Name, &p.PreferredUsername, &p.GivenName, &p.FamilyName} {
 		*text = strings.TrimSpace(*text)
-		if !utf8.ValidString(*text) || utf8.RuneCountInString(*text) > MaxProfileLength || strings.ContainsFunc(*text, unsafeInProfile) {
+		if !ident.OneLine(*text, MaxProfileLength) {
 			return p, problem.Invalid("invalid_profile", "%s must be one line of at most %d characters, with no control characters",
 				[]string{"email", "name", "preferred_username", "given_name", "family_name"}[i], MaxProfileLength)
 		}
@@ -51,11 +50,6 @@ func (p Profile) Normalize() (Profile, error) {
 	var err error
 	p.Claims, err = p.Claims.normalize()
 	return p, err
-}
-
-// unsafeInProfile spares the joiners that some scripts need, but nothing that breaks a line or reorders it.
-func unsafeInProfile(r rune) bool {
-	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Zl, unicode.Zp, unicode.Bidi_Control)
 }
 
 const (

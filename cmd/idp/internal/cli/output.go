@@ -9,10 +9,11 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
-	"unicode"
 	"unicode/utf8"
 
 	"github.com/spf13/cobra"
+
+	"github.com/muster-idp/muster/internal/client/ident"
 )
 
 // Results go to standard output, and everything else to standard error. Names,
@@ -98,22 +99,18 @@ func Printable(s string) string {
 }
 
 func escapeControls(s string, escape func(rune) string) string {
-	if utf8.ValidString(s) && !strings.ContainsFunc(s, isControl) {
+	if utf8.ValidString(s) && !strings.ContainsFunc(s, ident.Unsafe) {
 		return s
 	}
 	var b strings.Builder
 	for _, r := range s {
-		if isControl(r) {
+		if ident.Unsafe(r) {
 			b.WriteString(escape(r))
 		} else {
 			b.WriteRune(r)
 		}
 	}
 	return b.String()
-}
-
-func isControl(r rune) bool {
-	return unicode.IsControl(r) || r > unicode.MaxLatin1 && unicode.In(r, unicode.Bidi_Control, unicode.Zl, unicode.Zp)
 }
 
 // WriteJSON writes v indented, with nothing in it that a terminal acts on.
