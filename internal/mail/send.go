@@ -59,6 +59,15 @@ func (s *Settings) connect(ctx context.Context) (*gomail.Client, error) {
 	return c, nil
 }
 
+// Check connects and signs in as Send would, and sends nothing.
+func (s *Settings) Check(ctx context.Context) error {
+	c, err := s.connect(ctx)
+	if err != nil {
+		return err
+	}
+	return c.Close()
+}
+
 // oneLine keeps a name from beginning a header of its own.
 func oneLine(text string) string {
 	return strings.Join(strings.FieldsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) }), " ")

@@ -36,6 +36,7 @@ var Schemas = []db.Schema{
 	mail.Schema,
 	record.Schema,
 	walletcopy.Schema,
+	installationSchema,
 }
 
 // Core is an installation's durable part. A command may open it while a server runs.
@@ -48,6 +49,10 @@ type Core struct {
 	Proofs    *zkkeys.Store
 	Operators *operator.Registry
 	Mail      *mail.Queue
+
+	// Began is set if opening made the installation, and Doubt then says why it may have been meant to exist.
+	Began bool
+	Doubt string
 }
 
 // OpenDatabase opens an installation's database, and migrates nothing. Every command
@@ -67,7 +72,7 @@ func openDatabase(ctx context.Context, o db.Options) (*db.DB, error) {
 		return nil, err
 	}
 	if err := d.CheckKnown(ctx, d, Schemas); err != nil {
-		return nil, errors.Join(err, d.Close())
+		return nil, errors.Join(d.ExplainAccess(err), d.Close())
 	}
 	return d, nil
 }
@@ -80,9 +85,21 @@ func OpenCore(ctx context.Context, cfg config.Config, now func() time.Time) (*Co
 	}
 	c := &Core{DB: d, Proofs: zkkeys.New(d)}
 	if err := c.load(ctx, cfg, orRealTime(now)); err != nil {
-		return nil, errors.Join(err, d.Close())
+		return nil, errors.Join(d.ExplainAccess(err), d.Close())
 	}
 	return c, nil
+}
+
+// InspectCore is OpenCore for an open database that needs no migration. It writes nothing.
+func InspectCore(ctx context.Context, d *db.DB, cfg config.Config) (c *Core, err error) {
+	c = &Core{DB: d, Proofs: zkkeys.New(d)}
+	if c.Keyring, err = LoadKeyring(ctx, d, cfg); err != nil {
+		return nil, err
+	}
+	if err := c.assemble(ctx, cfg, time.Now); err != nil {
+		return nil, err
+	}
+	return c, c.checkEntries(ctx, cfg.Entries())
 }
 
 func orRealTime(now func() time.Time) func() time.Time {
@@ -93,6 +110,15 @@ func orRealTime(now func() time.Time) func() time.Time {
 }
 
 func (c *Core) load(ctx context.Context, cfg config.Config, now func() time.Time) (err error) {
+	doubt := SignOfEarlierData(cfg) // first, since a process that begins beside this one writes its secret after its tables
+	if versions, err := c.DB.Versions(ctx, c.DB); err != nil {
+		return err
+	} else if len(versions) == 0 {
+		c.Began, c.Doubt = true, doubt
+		if err := CheckNothingIsLeftBehind(cfg); err != nil {
+			return err
+		}
+	}
 	// The keyring comes first, so that a process with the wrong secret migrates nothing else.
 	if c.Keyring, err = openKeyring(ctx, c.DB, cfg); err != nil {
 		return err
@@ -109,6 +135,13 @@ func (c *Core) load(ctx context.Context, cfg config.Config, now func() time.Time
 	}); err != nil {
 		return err
 	}
+	if err := c.assemble(ctx, cfg, now); err != nil {
+		return err
+	}
+	return c.Groups.ReserveEarlierNames(ctx)
+}
+
+func (c *Core) assemble(ctx context.Context, cfg config.Config, now func() time.Time) (err error) {
 	var fromConfig []client.Client
 	for _, entry := range cfg.Entries() {
 		fromConfig = append(fromConfig, entry.Client)
@@ -123,7 +156,7 @@ func (c *Core) load(ctx context.Context, cfg config.Config, now func() time.Time
 	c.Groups = membership.New(membership.Options{DB: c.DB, Mail: c.Mail, Keyring: c.Keyring, Clients: c.Clients, Proofs: c.Proofs, Issuer: cfg.Issuer, Now: now})
 	c.Contracts = c.Groups.Contracts()
 	c.Operators = operator.NewRegistry(c.DB, cfg.Issuer, now)
-	return c.Groups.ReserveEarlierNames(ctx)
+	return nil
 }
 
 // SetupOf returns how the config file has a client's contract begin.

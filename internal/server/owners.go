@@ -17,10 +17,8 @@ import (
 // openContracts gives each organisation and client of the config file its contract. One that it has
 // already prevails: its stewards must not be able to keep every other client's server from starting.
 func (c *Core) openContracts(ctx context.Context, entries []config.Client) error {
-	for _, entry := range entries { // all first, so that a start that is refused opens nothing
-		if err := c.checkEntry(ctx, entry); err != nil {
-			return blame(entry, err)
-		}
+	if err := c.checkEntries(ctx, entries); err != nil { // all first, so that a start that is refused opens nothing
+		return err
 	}
 	for _, entry := range entries {
 		err := c.DB.Write(ctx, func(tx *db.Tx) error {
@@ -45,6 +43,15 @@ func blame(entry config.Client, err error) error {
 		return fmt.Errorf("organization %q: %w", entry.ID, err)
 	}
 	return fmt.Errorf("client %q: %w", entry.ID, err)
+}
+
+func (c *Core) checkEntries(ctx context.Context, entries []config.Client) error {
+	for _, entry := range entries {
+		if err := c.checkEntry(ctx, entry); err != nil {
+			return blame(entry, err)
+		}
+	}
+	return nil
 }
 
 // checkEntry makes the checks of an application that need the database.

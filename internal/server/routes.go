@@ -6,6 +6,7 @@ import (
 	"net/http"
 	"net/url"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/gorilla/mux"
@@ -52,6 +53,7 @@ func (s *Server) basePath() string {
 func (s *Server) Handler() http.Handler {
 	base := s.basePath()
 	underIssuer := http.StripPrefix(base, s.Router)
+	outside := s.outsideIssuer(base)
 	return s.protect(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch path := r.URL.Path; {
 		case base == "", path == "/healthz", path == "/readyz":
@@ -61,9 +63,22 @@ func (s *Server) Handler() http.Handler {
 		case path == base:
 			http.Redirect(w, r, base+"/", http.StatusFound)
 		default:
-			s.Router.NotFoundHandler.ServeHTTP(w, r)
+			outside.ServeHTTP(w, r)
 		}
 	}))
+}
+
+// outsideIssuer answers a path that does not begin with the issuer's, as when a proxy has taken that off.
+func (s *Server) outsideIssuer(base string) http.Handler {
+	const advice = "a proxy in front of this server must pass the path on unchanged"
+	refuse := s.refusal(problem.NotFound("not_found", "this address lacks the issuer's path, %s, at its start; %s", base, advice))
+	warn := sync.OnceFunc(func() { s.log.Warn("a request came without the issuer's path; "+advice, "path", base) })
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path != "/" && len(allowedMethods(s.Router, r)) > 0 {
+			warn()
+		}
+		refuse.ServeHTTP(w, r)
+	})
 }
 
 // refusal answers a browser with a page, and anything else with JSON.

@@ -17,7 +17,7 @@ import (
 )
 
 // SecretFile is the name, in data_dir, of the secret that is generated when the config has none.
-const SecretFile = "secret"
+const SecretFile = config.SecretFile
 
 // ReadSecret returns the installation's secret. If there is none, the error wraps fs.ErrNotExist.
 func ReadSecret(cfg config.Config) (string, error) {
@@ -39,10 +39,18 @@ func openKeyring(ctx context.Context, d *db.DB, cfg config.Config) (*keyring.Key
 	if err != nil {
 		return nil, err
 	}
-	if cfg.PreviousSecret == "" {
-		return keyring.Open(ctx, d, secret)
+	k, err := keyring.Open(ctx, d, secret, otherSecrets(cfg, secret)...)
+	return k, explainSecret(ctx, d, cfg, err)
+}
+
+// LoadKeyring opens the stored keyring as a server would, and writes nothing.
+func LoadKeyring(ctx context.Context, q db.Querier, cfg config.Config) (*keyring.Keyring, error) {
+	secret, err := ReadSecret(cfg)
+	if err != nil {
+		return nil, err
 	}
-	return keyring.Open(ctx, d, secret, cfg.PreviousSecret)
+	k, err := keyring.Load(ctx, q, append(otherSecrets(cfg, secret), secret)...)
+	return k, explainSecret(ctx, q, cfg, err)
 }
 
 // firstSecret generates a secret, but never for a database that already has one.

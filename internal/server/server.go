@@ -19,6 +19,7 @@ import (
 	"github.com/muster-idp/muster/config"
 	"github.com/muster-idp/muster/internal/api"
 	"github.com/muster-idp/muster/internal/console"
+	"github.com/muster-idp/muster/internal/crypto/keyring"
 	"github.com/muster-idp/muster/internal/httpx/metrics"
 	"github.com/muster-idp/muster/internal/httpx/ratelimit"
 	"github.com/muster-idp/muster/internal/oidc"
@@ -68,11 +69,26 @@ func New(ctx context.Context, cfg config.Config, o Options) (*Server, error) {
 
 func (s *Server) wire(ctx context.Context) (err error) {
 	cfg := s.config
+	if err := s.DB.CheckFiles(); err != nil { // SQLite opens a file that it cannot write, and fails at the first change
+		return err
+	}
+	if s.Doubt != "" {
+		s.log.Warn(s.Doubt)
+	} else if s.Began {
+		s.log.Info("the database is empty, so this begins a new installation")
+	}
+	if err := s.recordIssuer(ctx); err != nil {
+		return err
+	}
 	if err := s.openContracts(ctx, cfg.Entries()); err != nil {
 		return err
 	}
-	namespace := s.Keyring.Derive("cache namespace")
-	records, err := cache.Open(ctx, cache.Options{URL: cfg.RedisURL, Namespace: hex.EncodeToString(namespace[:6]), Now: s.now, Budgets: oidc.CacheBudgets()})
+	for _, entry := range cfg.Entries() {
+		if err := s.mendAPIKey(ctx, entry); err != nil {
+			return blame(entry, err)
+		}
+	}
+	records, err := OpenCache(ctx, cfg, s.Keyring, s.now)
 	if err != nil {
 		return err
 	}
@@ -112,6 +128,15 @@ func (s *Server) wire(ctx context.Context) (err error) {
 	return s.warn(ctx)
 }
 
+// OpenCache opens the cache of the installation that has this keyring, which is nil if there is none yet.
+func OpenCache(ctx context.Context, cfg config.Config, k *keyring.Keyring, now func() time.Time) (cache.Cache, error) {
+	var namespace [32]byte
+	if k != nil {
+		namespace = k.Derive("cache namespace")
+	}
+	return cache.Open(ctx, cache.Options{URL: cfg.RedisURL, Namespace: hex.EncodeToString(namespace[:6]), Now: now, Budgets: oidc.CacheBudgets()})
+}
+
 func (s *Server) newLimiter() *ratelimit.Limiter {
 	if !s.config.RateLimit.Enabled {
 		return nil
@@ -132,35 +157,17 @@ func (s *Server) warn(ctx context.Context) error {
 		s.log.Warn("this binary has no browser prover, so zero-knowledge sign-in works only with `idp login`; " +
 			"to add it, build with `make build`, or run `make prover` and set prover_file to web/prover/prover.wasm.gz")
 	}
-	if s.config.DatabaseURL != "" && s.config.RedisURL == "" {
-		s.log.Warn("database_url is set and redis_url is not, so run one replica only: sign-ins under way are kept in this process")
+	for _, warning := range SettingsWarnings(s.config) {
+		s.log.Warn(warning)
 	}
 	if warning := cache.Warning(ctx, s.Cache); warning != "" {
 		s.log.Warn(warning)
 	}
-	for _, entry := range s.config.Entries() {
-		warnings, err := s.Groups.Drift(ctx, SetupOf(entry))
-		if err != nil {
-			return err
-		}
-		for _, warning := range warnings {
-			s.log.Warn(warning, "client_id", entry.ID)
-		}
+	warnings, err := s.ClientWarnings(ctx, s.config)
+	for _, warning := range warnings {
+		s.log.Warn(warning.Text, "client_id", warning.ClientID)
 	}
-	clients, err := s.Clients.List(ctx)
-	if err != nil {
-		return err
-	}
-	for _, c := range clients {
-		warnings, err := s.Groups.Warnings(ctx, c)
-		if err != nil {
-			return err
-		}
-		for _, warning := range warnings {
-			s.log.Warn(warning, "client_id", c.ID)
-		}
-	}
-	return nil
+	return err
 }
 
 // Close releases the storage. Call it after Serve has returned.

@@ -71,6 +71,11 @@ func NewKeys(d *db.DB, ring *keyring.Keyring, s Schedule, now func() time.Time) 
 // List returns every key, by algorithm and newest first.
 func (k *Keys) List(ctx context.Context) ([]Key, error) { return k.load(ctx, k.db) }
 
+// Exist reports whether there are keys, as there are once a server has run. It needs no secret.
+func Exist(ctx context.Context, q db.Querier) (bool, error) {
+	return db.Found(q.QueryRow(ctx, `SELECT 1 FROM oidc_keys LIMIT 1`).Scan(new(int)))
+}
+
 func (k *Keys) load(ctx context.Context, q db.Querier) ([]Key, error) {
 	var keys []Key
 	err := db.Each(ctx, q, `SELECT id, algorithm, signs_from, sealed FROM oidc_keys ORDER BY algorithm DESC, signs_from DESC, id`, nil, func(row db.Row) (err error) {

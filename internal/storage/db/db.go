@@ -58,6 +58,9 @@ type DB struct {
 	readSlots, writeSlots chan struct{}
 	// release, if set, gives the writer's memory back once writes have paused.
 	release *time.Timer
+	// stopCheckpoints and file are SQLite's.
+	stopCheckpoints func()
+	file            string
 }
 
 // engine is what differs between SQLite and PostgreSQL.
@@ -94,6 +97,7 @@ func (d *DB) Ping(ctx context.Context) error {
 func (d *DB) Close() error {
 	if d.release != nil {
 		d.release.Stop()
+		d.stopCheckpoints()
 	}
 	return errors.Join(d.readers.Close(), d.writers.Close())
 }

@@ -1,6 +1,7 @@
 package db
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -14,6 +15,8 @@ import (
 
 	"github.com/pressly/goose/v3"
 	sqlite3 "modernc.org/sqlite/lib"
+
+	"github.com/muster-idp/muster/internal/storage/access"
 )
 
 // FileName is the SQLite database's name in its folder.
@@ -53,10 +56,11 @@ var (
 func openSQLite(ctx context.Context, dir string) (*DB, error) {
 	path, err := createPrivate(dir)
 	if err != nil {
-		return nil, fmt.Errorf("opening the database: %w", err)
+		return nil, fmt.Errorf("opening the database: %w", access.Explain(err))
 	}
 	d := &DB{
 		engine:     sqliteEngine,
+		file:       path,
 		readers:    sqlitePool(path, sqliteReaders, readerPragmas),
 		writers:    sqlitePool(path, 1, writerPragmas),
 		readSlots:  make(chan struct{}, sqliteReaders/2),
@@ -64,12 +68,29 @@ func openSQLite(ctx context.Context, dir string) (*DB, error) {
 	}
 	d.readers.SetConnMaxIdleTime(30 * time.Second)
 	if err := connectWriter(ctx, d.writers); err != nil {
-		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, explain(err)), d.Close())
+		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, d.ExplainAccess(explain(err))), d.Close())
 	}
+	d.stopCheckpoints = startCheckpoints(ctx, d.writers)
 	d.release = time.AfterFunc(releaseAfter, func() {
 		_, _ = d.Exec(context.WithoutCancel(ctx), "PRAGMA shrink_memory") // only an economy
 	})
 	return d, nil
+}
+
+// ExplainAccess names the file or folder behind SQLite's "readonly database" and "unable to open".
+func (d *DB) ExplainAccess(err error) error {
+	if code := sqliteCode(err) & 0xff; code != sqlite3.SQLITE_READONLY && code != sqlite3.SQLITE_CANTOPEN && code != sqlite3.SQLITE_PERM {
+		return err
+	}
+	return cmp.Or(d.CheckFiles(), err)
+}
+
+// CheckFiles returns an error if this process may not write one of SQLite's files, or their folder.
+func (d *DB) CheckFiles() error {
+	if d.file == "" {
+		return nil
+	}
+	return access.CheckWritable(d.file, d.file+"-wal", d.file+"-shm", filepath.Dir(d.file))
 }
 
 // createPrivate makes the file before SQLite would, whose own files copy its mode.

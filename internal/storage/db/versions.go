@@ -29,6 +29,14 @@ func (d *DB) CheckKnown(ctx context.Context, q Querier, schemas []Schema) error 
 	return err
 }
 
+// Behind reports whether a database with these versions has a migration to come.
+func Behind(versions map[string]int, schemas []Schema) bool {
+	return slices.ContainsFunc(schemas, func(s Schema) bool {
+		latest, _ := s.latest() // CheckKnown reports a fault
+		return versions[s.Name] < latest
+	})
+}
+
 func knows(schemas []Schema, name string) bool {
 	return slices.ContainsFunc(schemas, func(s Schema) bool { return s.Name == name })
 }

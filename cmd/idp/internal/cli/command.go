@@ -82,6 +82,6 @@ func NewRoot(use, short string) *cobra.Command {
 	root.PersistentFlags().String("server", "", "the issuer's `URL` (default $IDP_SERVER, then "+DefaultServer+")")
 	root.PersistentFlags().Bool("json", false, "print JSON, errors too")
 	root.SetFlagErrorFunc(flagError)
-	root.PersistentPreRunE = checkFlags
+	root.PersistentPreRunE = func(cmd *cobra.Command, args []string) error { return cmp.Or(checkFlags(cmd, args), readKeyFiles()) }
 	return root
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/internal/problem"
+	"github.com/muster-idp/muster/internal/storage/access"
 )
 
 // Exit statuses. Scripts rely on them.
@@ -82,7 +83,7 @@ func ReportError(cmd *cobra.Command, err error) int {
 }
 
 func explain(err error) failure {
-	f := failure{Code: "failed", Description: err.Error(), status: exitFailure}
+	f := failure{Code: "failed", Description: access.Explain(err).Error(), status: exitFailure}
 	if p, ok := problem.As(err); ok {
 		f.Code = p.Code
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/muster-idp/muster"
+	"github.com/muster-idp/muster/config"
 )
 
 // DefaultServer is where idp serve listens when it has no config file.
@@ -17,6 +18,22 @@ const DefaultServer = "http://localhost:8080"
 // ServerURL returns the issuer that the user named.
 func ServerURL(cmd *cobra.Command) string {
 	return cmp.Or(cmd.Flag("server").Value.String(), os.Getenv("IDP_SERVER"), DefaultServer)
+}
+
+// readKeyFiles puts the file that a key's _FILE variable names in that variable's place, so that it is read once.
+func readKeyFiles() error {
+	for _, name := range []string{"IDP_API_KEY", "IDP_NEW_API_KEY"} {
+		if os.Getenv(name+"_FILE") == "" {
+			continue
+		}
+		key, err := config.Variable(name, os.Getenv)
+		if err != nil {
+			return err
+		} else if err := errors.Join(os.Setenv(name, key), os.Unsetenv(name+"_FILE")); err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // APIKey comes from the environment alone: a flag would show in process lists.

@@ -35,6 +35,9 @@ func newBackupCommand() *cobra.Command {
 		return nil
 	}
 	return onDatabase(cmd, func(cmd *cobra.Command, args []string, d *db.DB, cfg config.Config) error {
+		if err := checkServed(cmd, d, cfg); err != nil {
+			return err
+		}
 		summary, err := writeBackup(cmd, d, args[0])
 		if err != nil {
 			return err

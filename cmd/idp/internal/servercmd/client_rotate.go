@@ -84,7 +84,7 @@ key works until it lands. The new key is $IDP_NEW_API_KEY, or else a random one.
 
 // presentBackendKey returns nil if no API key at hand is the client's.
 func presentBackendKey(ctx context.Context, core *server.Core, cfg config.Config, clientID string) (ed25519.PrivateKey, error) {
-	candidates := []string{cli.APIKey()}
+	candidates := []string{cli.APIKey(), cli.APIKey() + "\n", cfg.EarlierAPIKey(clientID)} // the first release kept a key's line break
 	for _, entry := range cfg.Entries() {
 		if entry.ID == clientID {
 			candidates = append(candidates, entry.APIKey)

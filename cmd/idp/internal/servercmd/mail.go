@@ -14,15 +14,17 @@ import (
 	"github.com/muster-idp/muster/internal/server"
 )
 
+const adviceOnMail = "check smtp_url: smtp:// is for STARTTLS, usually on port 587, and smtps:// for TLS from the start, on 465"
+
 func newMailCommand() *cobra.Command {
 	return cli.Parent("mail", "Check the mail settings, and say where stewards are told of approvals", newMailTestCommand(), newMailStewardCommand())
 }
 
 func newMailTestCommand() *cobra.Command {
 	cmd := &cobra.Command{Use: "test ADDRESS", Short: "Send one message now, and say what went wrong", Args: cli.ExactArgs("ADDRESS")}
-	return onCore(cmd, func(cmd *cobra.Command, args []string, core *server.Core, cfg config.Config) error {
-		settings := core.Mail.Settings
-		if err := mail.CheckAddress(args[0]); err != nil {
+	return onConfig(cmd, func(cmd *cobra.Command, args []string, cfg config.Config) error {
+		settings, err := cfg.Mail()
+		if err := cmp.Or(err, mail.CheckAddress(args[0])); err != nil {
 			return err
 		} else if settings == nil {
 			return cli.Hint(errors.New("the config has no smtp_url and mail_from"), adviceOnConfig)
@@ -30,7 +32,7 @@ func newMailTestCommand() *cobra.Command {
 		if err := settings.Send(cmd.Context(), mail.Message{
 			To: netmail.Address{Address: args[0]}, Subject: "A test from Muster", Text: "Muster at " + cfg.Issuer + " can send mail.\n",
 		}); err != nil {
-			return cli.Hint(err, "check smtp_url: smtp:// is for STARTTLS, usually on port 587, and smtps:// for TLS from the start, on 465")
+			return cli.Hint(err, adviceOnMail)
 		}
 		return cli.Output(cmd, map[string]any{"sent": true, "address": args[0]}, "The mail server took a message for %s. See that it arrives.", args[0])
 	})

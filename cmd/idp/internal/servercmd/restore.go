@@ -15,7 +15,6 @@ import (
 	"github.com/muster-idp/muster/cmd/idp/internal/cli"
 	"github.com/muster-idp/muster/config"
 	"github.com/muster-idp/muster/internal/contract"
-	"github.com/muster-idp/muster/internal/crypto/keyring"
 	"github.com/muster-idp/muster/internal/membership"
 	"github.com/muster-idp/muster/internal/operator/oplog"
 	"github.com/muster-idp/muster/internal/server"
@@ -102,8 +101,7 @@ func logsIn(paths []string) (logs []string, err error) {
 }
 
 func restoreBackup(ctx context.Context, cfg config.Config, source io.Reader, file string, logs []contract.Log) (done restored, err error) {
-	secret, err := server.ReadSecret(cfg)
-	if err != nil {
+	if _, err := server.ReadSecret(cfg); err != nil {
 		return done, cli.Hint(err, "set secret, or IDP_SECRET, to the secret of the server that was backed up")
 	}
 	d, err := server.OpenDatabase(ctx, cfg)
@@ -113,7 +111,7 @@ func restoreBackup(ctx context.Context, cfg config.Config, source io.Reader, fil
 	defer d.Close()
 	done.Summary, err = backup.Restore(ctx, source, d, server.Schemas, func(tx *db.Tx, summary backup.Summary) error {
 		// Found now, a wrong secret costs another try; found at start-up, it would cost the database too.
-		keys, err := keyring.Load(ctx, tx, secret, cfg.PreviousSecret)
+		keys, err := server.LoadKeyring(ctx, tx, cfg)
 		if err != nil {
 			return err
 		} else if err := recordCopy(ctx, tx, "restore", file, summary); err != nil {

@@ -1,6 +1,8 @@
 package servercmd
 
 import (
+	"context"
+	"errors"
 	"log/slog"
 	"net"
 
@@ -19,14 +21,34 @@ func newServeCommand() *cobra.Command {
 			"With no config file it serves " + cli.DefaultServer + " from ./data, with no clients.",
 		Args: cli.ExactArgs(),
 	}
-	return onConfig(cmd, func(cmd *cobra.Command, _ []string, cfg config.Config) error {
+	path := configFlag(cmd)
+	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
+		cfg, err := config.Load(*path)
+		if err != nil {
+			return err
+		}
 		log := slog.New(slog.NewJSONHandler(cmd.ErrOrStderr(), &slog.HandlerOptions{Level: cfg.LogLevel}))
 		slog.SetDefault(log)
+		for _, warning := range cfg.Warnings {
+			log.Warn(warning)
+		}
+		if err := checkFolder(cmd, cfg); err != nil {
+			log.Warn("this begins a new installation: " + err.Error())
+		}
+		release, unclaimed := server.ClaimData(cfg)
+		if errors.Is(unclaimed, server.ErrDataInUse) {
+			return unclaimed
+		}
+		defer release()
+		context.AfterFunc(cmd.Context(), release) // its successor need not wait for the last requests
 		s, err := server.New(cmd.Context(), cfg, server.Options{Log: log})
 		if err != nil {
 			return err
 		}
 		defer s.Close()
+		if unclaimed != nil && cfg.DatabaseURL == "" {
+			log.Warn("data_dir cannot be locked, so a second server on it would not be refused", "error", unclaimed)
+		}
 		l, err := net.Listen("tcp", cfg.Listen)
 		if err != nil {
 			return cli.Hint(err, "choose another address with the listen key or IDP_LISTEN, and an issuer to match")
@@ -40,5 +62,6 @@ func newServeCommand() *cobra.Command {
 			return err
 		}
 		return s.Serve(cmd.Context(), l)
-	})
+	}
+	return cmd
 }

@@ -1,0 +1,2 @@
+// Package operate runs idp as operators do, with their mistakes.
+package operate
