@@ -1,4 +1,6 @@
-FROM --platform=$BUILDPLATFORM golang:1.26 AS build
+# Any image with Go, make, a shell and certificate authorities.
+ARG BUILDER=golang:1.26
+FROM --platform=$BUILDPLATFORM $BUILDER AS build
 WORKDIR /src
 COPY go.mod go.sum ./
 RUN go mod download
@@ -16,5 +18,6 @@ USER 65532:65532
 ENV PATH=/usr/local/bin IDP_LISTEN=0.0.0.0:8080 IDP_DATA_DIR=/data
 VOLUME /data
 EXPOSE 8080
+HEALTHCHECK --interval=10s --timeout=6s --start-period=2m CMD ["idp", "healthcheck"]
 ENTRYPOINT ["idp"]
 CMD ["serve"]

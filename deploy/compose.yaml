@@ -4,6 +4,7 @@ name: muster
 x-replica: &replica
   build: ..
   restart: unless-stopped
+  stop_grace_period: 35s # requests under way get 25 s, and the last bookkeeping 3 more
   read_only: true
   cap_drop: [ALL]
   volumes:
@@ -25,6 +26,7 @@ services:
   proxy:
     image: caddy:2
     restart: unless-stopped
+    stop_grace_period: 35s
     ports: ["127.0.0.1:8080:8080"]
     volumes:
       - ./Caddyfile:/etc/caddy/Caddyfile:ro

@@ -16,10 +16,13 @@ import (
 	"github.com/muster-idp/muster/test/testenv"
 )
 
-// storageCommands returns a command line for each command that takes the server's config.
+// storageCommands returns a command line for each command that takes the server's config,
+// but for two that open no storage, and the doctor, which reports what the others stop at.
 func storageCommands(parent *cobra.Command, file string) (lines [][]string) {
 	for _, cmd := range parent.Commands() {
 		if lines = append(lines, storageCommands(cmd, file)...); cmd.Flag("config") == nil {
+			continue
+		} else if slices.Contains([]string{"idp healthcheck", "idp mail test", "idp doctor"}, cmd.CommandPath()) {
 			continue
 		}
 		line := strings.Fields(cmd.CommandPath())[1:]

@@ -16,7 +16,7 @@ func Commands() []*cobra.Command {
 		newClientRotateSecretCommand(), newClientRotateKeyCommand(), newClientResetCommand())
 	clients.Long = clients.Short + onStorage
 	return []*cobra.Command{
-		newServeCommand(), newDemoCommand(), newBackupCommand(), newRestoreCommand(), newOplogCommand(), newOperatorCommand(), newMailCommand(), clients, newOrganizationCommand(),
+		newServeCommand(), newHealthcheckCommand(), newDoctorCommand(), newDemoCommand(), newBackupCommand(), newRestoreCommand(), newOplogCommand(), newOperatorCommand(), newMailCommand(), clients, newOrganizationCommand(),
 		cli.Parent("keys", "List and rotate the keys that sign tokens", newKeysListCommand(), newKeysRotateCommand()),
 	}
 }
