@@ -14,4 +14,5 @@
 //
 // An application signs people in with any OpenID Connect library, and then
 // guards a route with [RequirePurpose], or reads a token with [MembershipOf] and [GroupsOf].
+// An API or an MCP server checks access tokens with [NewAPI].
 package muster

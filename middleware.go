@@ -44,19 +44,20 @@ type membershipKey struct{}
 // At an organisation's application, any of the person's groups will do.
 //
 // An ID token says who was in a group when it was issued, so a person who is
-// removed passes until theirs expires.
+// removed passes until theirs expires. An access token never passes: see [API].
 func RequirePurpose(verifier *oidc.IDTokenVerifier, source TokenSource, purpose string, alternatives ...string) func(http.Handler) http.Handler {
 	accepted := append([]string{purpose}, alternatives...)
 	return func(next http.Handler) http.Handler {
 		return httpx.Handler(func(w http.ResponseWriter, r *http.Request) error {
-			token, err := verifier.Verify(r.Context(), source(r))
-			if err != nil {
+			text := source(r)
+			token, err := verifier.Verify(r.Context(), text)
+			if err != nil || isAccessToken(text) {
 				w.Header().Set("WWW-Authenticate", `Bearer error="invalid_token"`)
 				return problem.Unauthorized("invalid_token", "sign in first: the ID token is missing, expired or not for this application")
 			}
 			m, ok := membershipIn(token, accepted)
 			if !ok {
-				return problem.Forbidden("membership_required", "this is only for members of %s", strings.Join(accepted, " or "))
+				return errOnlyFor(accepted)
 			}
 			next.ServeHTTP(w, r.WithContext(context.WithValue(r.Context(), membershipKey{}, m)))
 			return nil
@@ -64,7 +65,11 @@ func RequirePurpose(verifier *oidc.IDTokenVerifier, source TokenSource, purpose 
 	}
 }
 
-// MembershipFrom returns the membership with which a request passed [RequirePurpose].
+func errOnlyFor(groups []string) error {
+	return problem.Forbidden("membership_required", "this is only for members of %s", strings.Join(groups, " or "))
+}
+
+// MembershipFrom returns the membership with which a request passed [RequirePurpose], or an [API]'s middleware.
 // Its RootID is empty if that was another group than the one which let the person sign in.
 func MembershipFrom(ctx context.Context) (Membership, bool) {
 	m, ok := ctx.Value(membershipKey{}).(Membership)

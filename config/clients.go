@@ -109,6 +109,9 @@ func (c *Client) check(earlier []Client) error {
 		} else if other.ID == c.ID {
 			return errors.New("an earlier client has the same client_id")
 		}
+		if client.SameResource(other.Resource, c.Resource) {
+			return fmt.Errorf("%q has the same resource", other.ID)
+		}
 		if c.APIKey != "" && other.APIKey == c.APIKey {
 			return fmt.Errorf("%q has the same api_key", other.ID)
 		}

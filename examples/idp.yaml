@@ -12,6 +12,14 @@ clients:
     client_secret: ${CLIENT_SECRET}
     redirect_uris: [http://localhost:3004/callback]
 
+  - client_id: tools
+    name: Tools
+    organization: works
+    client_secret: ${CLIENT_SECRET}
+    resource: http://localhost:3005/mcp
+    scopes: [tools:use]
+    guest_redirect_uris: [loopback]
+
   - client_id: acme
     name: Acme
     client_secret: ${CLIENT_SECRET}

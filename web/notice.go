@@ -35,6 +35,8 @@ var (
 	DeviceCancelled = Notice{http.StatusOK, "notice.cancelled", "notice.cancelled_text"}
 	Expired         = Notice{http.StatusNotFound, "notice.expired", "notice.expired_text"}
 	SignedOut       = Notice{http.StatusOK, "notice.signed_out", "notice.signed_out_text"}
+	NotSignedIn     = Notice{http.StatusForbidden, "notice.not_signed_in", "notice.not_signed_in_text"}
+	NeedsCookies    = Notice{http.StatusForbidden, "notice.not_signed_in", "notice.cookies_text"}
 	wrongBrowser    = Notice{http.StatusForbidden, "notice.wrong_browser", "notice.wrong_browser_text"}
 )
 

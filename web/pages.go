@@ -19,6 +19,15 @@ type LoginPage struct {
 	CrossDevice  bool   // another device may answer
 	DeviceFlow   bool   // a device waits for the outcome, and MatchCode is its user code
 	RedirectURI  string // where cancelling leads
+	Guest        *Guest
+}
+
+// Guest is a client that nobody registered, which asks to call an API as the person.
+type Guest struct {
+	Name         string // its own word, and may be empty
+	DocumentHost string
+	Loopback     bool
+	Scopes       []string
 }
 
 // Elsewhere reports whether answering here signs in something other than this browser.

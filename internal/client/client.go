@@ -81,6 +81,22 @@ type Client struct {
 	// TrustProfileEmail reports a profile's email as verified, on the word of whoever enrolled it.
 	TrustProfileEmail bool `json:"trust_profile_email" yaml:"trust_profile_email"`
 
+	// Resource makes it an API: the audience of access tokens, which may carry its Scopes.
+	Resource string   `json:"resource,omitzero" yaml:"resource"`
+	Scopes   []string `json:"scopes,omitempty" yaml:"scopes"`
+	// AccessTokenTTL is how long those last. Zero means DefaultAccessTokenTTL.
+	AccessTokenTTL time.Duration `json:"access_token_ttl,omitzero" yaml:"access_token_ttl"`
+	// GuestRedirectURIs opens an API to clients that nobody registered. Each is an address, or Loopback.
+	GuestRedirectURIs []string `json:"guest_redirect_uris,omitempty" yaml:"guest_redirect_uris"`
+	// ClientDocumentHosts are those from which a guest's metadata document is fetched.
+	ClientDocumentHosts []string `json:"client_document_hosts,omitempty" yaml:"client_document_hosts"`
+	// Resources are the APIs of its organisation that an application may call.
+	Resources []string `json:"resources,omitempty" yaml:"resources"`
+	// ForwardAuth holds the origins at which a proxy guards the application.
+	ForwardAuth []string `json:"forward_auth,omitempty" yaml:"forward_auth"`
+
+	// Guest is set only by Hosting.
+	Guest *Guest `json:"-" yaml:"-"`
 	// FromConfig marks a client of the config file, which only that file changes.
 	FromConfig bool `json:"-" yaml:"-"`
 	// Registration grows when an id comes back after its client was removed. What was
@@ -123,10 +139,12 @@ func (c *Client) Accepts(name string) bool {
 	return slices.Contains(c.AllowedPurposes, name)
 }
 
-// HomeURL returns URL or, without one, the site of the first web redirect. It may be empty.
+// HomeURL returns URL or, without one, the first guarded site or that of the first web redirect. It may be empty.
 func (c *Client) HomeURL() string {
 	if c.URL != "" {
 		return c.URL
+	} else if len(c.ForwardAuth) > 0 {
+		return c.ForwardAuth[0] + "/"
 	}
 	for _, uri := range c.RedirectURIs {
 		if u, err := url.Parse(uri); err == nil && isWeb(u) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"time"
 
 	"github.com/muster-idp/muster/internal/membership/format"
 	"github.com/muster-idp/muster/internal/problem"
@@ -31,6 +32,8 @@ func (c *Client) Listing() format.Listing {
 		RedirectURIs: c.RedirectURIs, PostLogoutRedirectURIs: c.PostLogoutRedirectURIs, BackchannelLogoutURI: c.BackchannelLogoutURI,
 		AllowedPurposes: c.AllowedPurposes, VisibleGroups: c.VisibleGroups, SubjectType: string(c.SubjectType), MembershipProof: string(c.MembershipProof),
 		RequireMembership: c.RequireMembership, CrossDevice: c.CrossDevice, Public: c.Public(), AlwaysRefresh: c.AlwaysRefresh, TrustProfileEmail: c.TrustProfileEmail,
+		Resource: c.Resource, Scopes: c.Scopes, AccessTokenTTL: int32(c.AccessTokenTTL / time.Second), GuestRedirectURIs: c.GuestRedirectURIs,
+		ClientDocumentHosts: c.ClientDocumentHosts, Resources: c.Resources, ForwardAuth: c.ForwardAuth,
 	}
 }
 
@@ -38,6 +41,8 @@ func (c *Client) follow(l format.Listing) {
 	c.RedirectURIs, c.PostLogoutRedirectURIs, c.BackchannelLogoutURI = l.RedirectURIs, l.PostLogoutRedirectURIs, l.BackchannelLogoutURI
 	c.AllowedPurposes, c.VisibleGroups, c.SubjectType, c.MembershipProof = l.AllowedPurposes, l.VisibleGroups, SubjectType(l.SubjectType), Proof(l.MembershipProof)
 	c.RequireMembership, c.CrossDevice, c.AlwaysRefresh, c.TrustProfileEmail = l.RequireMembership, l.CrossDevice, l.AlwaysRefresh, l.TrustProfileEmail
+	c.Resource, c.Scopes, c.AccessTokenTTL = l.Resource, l.Scopes, time.Duration(l.AccessTokenTTL)*time.Second
+	c.GuestRedirectURIs, c.ClientDocumentHosts, c.Resources, c.ForwardAuth = l.GuestRedirectURIs, l.ClientDocumentHosts, l.Resources, l.ForwardAuth
 }
 
 // CheckListing refuses a listing that no application could have been registered with, just as it is.
@@ -49,7 +54,7 @@ func CheckListing(organization, id string, l format.Listing) error {
 	if err := c.Normalize(); err != nil {
 		return err
 	} else if !c.Listing().Equal(l) {
-		return problem.Invalid("invalid_client_settings", "the listing of %q repeats a group, or is anonymous without membership_proof zk", id)
+		return problem.Invalid("invalid_client_settings", "the listing of %q repeats a group or an origin, spells an origin otherwise than a browser would, or is anonymous without membership_proof zk", id)
 	}
 	return nil
 }

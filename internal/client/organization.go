@@ -53,7 +53,7 @@ func (c *Client) checkOrganization() error {
 		}
 	}
 	switch account := c.SubjectType == SubjectAccount; {
-	case c.IsOrganization && (c.Organization != "" || len(c.RedirectURIs) > 0 || c.CrossDevice || !c.Public()):
+	case c.IsOrganization && (c.Organization != "" || len(c.RedirectURIs)+len(c.ForwardAuth) > 0 || c.IsAPI() || c.CrossDevice || !c.Public()):
 		return errors.New("an organisation is not an application: it has no redirect_uris, no secret and no organization")
 	case c.Organization == "" && (account || len(c.VisibleGroups) > 0):
 		return errors.New("subject_type account and visible_groups need an organization")

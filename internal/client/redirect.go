@@ -10,15 +10,17 @@ import (
 	"github.com/muster-idp/muster/internal/httpx/issuerurl"
 )
 
-// AllowsRedirect reports whether uri is a registered redirect URI.
-func (c *Client) AllowsRedirect(uri string) bool { return matches(c.RedirectURIs, uri) }
+// AllowsRedirect reports whether uri is a registered redirect URI, or the callback of a guarded origin.
+func (c *Client) AllowsRedirect(uri string) bool {
+	return Matches(c.RedirectURIs, uri) || c.IsCallback(uri)
+}
 
 // AllowsLogoutRedirect reports whether uri is a registered post-logout redirect URI.
-func (c *Client) AllowsLogoutRedirect(uri string) bool { return matches(c.PostLogoutRedirectURIs, uri) }
+func (c *Client) AllowsLogoutRedirect(uri string) bool { return Matches(c.PostLogoutRedirectURIs, uri) }
 
-// matches compares byte for byte, but for the port of a plain-http loopback
+// Matches compares byte for byte, but for the port of a plain-http loopback
 // address, which a native application picks when it starts (RFC 8252, section 7.3).
-func matches(registered []string, uri string) bool {
+func Matches(registered []string, uri string) bool {
 	if slices.Contains(registered, uri) {
 		return true
 	}

@@ -138,6 +138,9 @@ func (r *Registry) Create(ctx context.Context, tx *db.Tx, c *Client) error {
 		if err != nil {
 			return err
 		} else if n == 1 {
+			if err := r.ClaimResource(ctx, tx, c); err != nil {
+				return err
+			}
 			return register(ctx, tx, c.ID, statusStored)
 		}
 	}
@@ -157,6 +160,9 @@ func (r *Registry) Update(ctx context.Context, tx *db.Tx, id string, change func
 	settings, err := encode(c, keys)
 	if err == nil && (c.Organization != was.Organization || c.IsOrganization != was.IsOrganization) {
 		err = r.CheckOrganization(ctx, tx, c)
+	}
+	if err == nil {
+		err = r.ClaimResource(ctx, tx, c)
 	}
 	if err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ import (
 // Limits on a client's settings.
 const (
 	MaxNameLength = 100
-	MaxListLength = 100 // redirect URIs, purposes or keys
+	MaxListLength = 100 // entries in any one list
 	MaxURILength  = 2000
 )
 
@@ -37,7 +37,7 @@ func (c *Client) Normalize() error {
 	}
 	c.MembershipProof = cmp.Or(c.MembershipProof, ProofAny)
 
-	for _, step := range []func() error{c.checkChoices, c.checkOrganization, c.checkURIs, c.normalizePurposes, c.parseKeys} {
+	for _, step := range []func() error{c.checkChoices, c.checkOrganization, c.checkURIs, c.checkAPI, c.checkResources, c.checkGuests, c.normalizeOrigins, c.normalizePurposes, c.parseKeys} {
 		if err := step(); err != nil {
 			return problem.Invalid("invalid_client_settings", "%v", err)
 		}
@@ -59,8 +59,18 @@ func (c *Client) checkChoices() error {
 		return fmt.Errorf("id_token_signed_response_alg is %q; use RS256 or ES256", c.SigningAlgorithm)
 	case c.SubjectType == SubjectAnonymous && !c.RequireMembership:
 		return errors.New("subject_type anonymous needs require_membership: the subject comes from the membership proof")
-	case max(len(c.RedirectURIs), len(c.PostLogoutRedirectURIs), len(c.AllowedPurposes), len(c.PublicKeys)) > MaxListLength:
-		return fmt.Errorf("redirect_uris, post_logout_redirect_uris, allowed_purposes and public_keys take at most %d entries each", MaxListLength)
+	}
+	for _, list := range []struct {
+		key     string
+		entries []string
+	}{
+		{"redirect_uris", c.RedirectURIs}, {"post_logout_redirect_uris", c.PostLogoutRedirectURIs}, {"allowed_purposes", c.AllowedPurposes},
+		{"public_keys", c.PublicKeys}, {"scopes", c.Scopes}, {"resources", c.Resources}, {"guest_redirect_uris", c.GuestRedirectURIs},
+		{"client_document_hosts", c.ClientDocumentHosts}, {"forward_auth", c.ForwardAuth},
+	} {
+		if len(list.entries) > MaxListLength {
+			return fmt.Errorf("%s takes at most %d entries", list.key, MaxListLength)
+		}
 	}
 	return nil
 }

@@ -32,9 +32,10 @@ func (req *pageRequest) showClientForm(name string, page clientForm, refusal err
 			return err
 		}
 	}
-	if all, err := req.allClients(); err != nil {
+	all, err := req.allClients()
+	if err != nil {
 		return err
-	} else if req.me.Operator {
+	} else if page.APIs = apiChoices(page.Client, all); req.me.Operator {
 		page.Organizations = client.Organizations(all)
 	}
 	return req.renderRefused(name, struct {
@@ -68,7 +69,8 @@ func (req *pageRequest) newApplicationPage() (err error) {
 	if req.organization, err = req.ownerNamed(id); err != nil {
 		return err
 	}
-	return req.showClientForm("application-new", clientForm{Client: new(client.DefaultIn(id))}, nil)
+	use := req.r.URL.Query().Get("use")
+	return req.showClientForm("application-new", clientForm{Client: new(client.DefaultIn(id)), use: use, NoSecret: use == useProxy}, nil)
 }
 
 // createApplication only registers it. If the operator is a steward too, the next page has them sign its listing.
@@ -80,7 +82,7 @@ func (req *pageRequest) createApplication(f form) (err error) {
 	f.apply(&c)
 	c.ID = f.text("client_id")
 	asTyped := c
-	typed := clientForm{Client: &asTyped, NoSecret: f.text("kind") == "public", Chosen: f.text("who") == "chosen"}
+	typed := clientForm{Client: &asTyped, NoSecret: f.text("kind") == "public", Chosen: f.text("who") == "chosen", use: f.text("use")}
 	c.ID, err = req.newID(c.ID, c.Name, "application")
 	said := flash{Text: c.Name + " is registered.", ClientID: c.ID, Begin: true}
 	if !typed.NoSecret {

@@ -14,6 +14,7 @@ import (
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/contract/rules"
 	"github.com/muster-idp/muster/internal/membership"
+	"github.com/muster-idp/muster/internal/membership/format"
 	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/storage/db"
 )
@@ -27,6 +28,9 @@ type clientForm struct {
 	Groups        []groupChoice // none unless the person is a steward of the organisation
 	Organizations []*client.Client
 	Chosen        bool // it is for chosen groups, though none may be ticked
+	APIs          []apiChoice
+
+	use string
 }
 
 var errInherited = problem.Conflict("client_exists", "a client that was deleted or has left the config file had this id, and its stewards and groups remain; choose another")
@@ -50,6 +54,7 @@ func (f form) apply(c *client.Client) {
 	if f.text("who") == "all" {
 		c.AllowedPurposes = nil
 	}
+	f.applyUses(c)
 	c.PublicKeys = pemOrLine.FindAllString(f.source("public_keys"), -1)
 	c.SubjectType, c.MembershipProof = client.SubjectType(f.text("subject_type")), client.Proof(f.text("membership_proof"))
 	c.SigningAlgorithm = jose.SignatureAlgorithm(f.text("id_token_signed_response_alg"))
@@ -163,9 +168,9 @@ func changedSettings(before, after *client.Client) string {
 	}
 	old, now := fields(before), fields(after)
 	var changes []string
-	for _, name := range slices.Sorted(maps.Keys(now)) {
+	for _, name := range format.Sorted(slices.AppendSeq(slices.Collect(maps.Keys(old)), maps.Keys(now))) {
 		if !bytes.Equal(old[name], now[name]) {
-			changes = append(changes, name+" = "+string(now[name]))
+			changes = append(changes, name+" = "+cmp.Or(string(now[name]), "null"))
 		}
 	}
 	return strings.Join(changes, "; ")

@@ -28,9 +28,11 @@ func (req *pageRequest) clientPage() (err error) {
 		Backend        *ledger.Steward
 		People         []ledger.Steward // the other stewards
 		App            appRow
+		Settings       clientForm // as it is registered, so that there is something to paste while it waits
 	}{Issuer: issuer, Scopes: "openid", OldSecret: req.client.HasPreviousSecret(req.Now()), Endpoints: []endpoint{
 		{"Discovery", issuer + "/.well-known/openid-configuration"}, {"Authorization", issuer + "/authorize"}, {"Token", issuer + "/token"},
-		{"User info", issuer + "/userinfo"}, {"Keys (JWKS)", issuer + "/keys"}, {"Sign-out", issuer + "/logout"},
+		{"User info", issuer + "/userinfo"}, {"Keys (JWKS)", issuer + "/keys"}, {"Introspection", issuer + "/introspect"},
+		{"Sign-out", issuer + "/logout"},
 	}}
 	if req.client.SubjectType == client.SubjectDID || req.client.KnowsPeople() || req.client.PlaceholderEmail {
 		page.Scopes += " profile email"
@@ -48,6 +50,9 @@ func (req *pageRequest) clientPage() (err error) {
 	if req.client.IsOrganization {
 		return req.render("organization", page)
 	} else if page.App, err = req.appRow(req.client); err != nil {
+		return err
+	}
+	if page.Settings.Client, err = req.Clients.Registered(req.ctx, req.client.ID); err != nil {
 		return err
 	}
 	return req.render("client", page)

@@ -169,7 +169,12 @@ func listingDetails(l format.Listing, s Style) (details []string) {
 	for _, kind := range []struct {
 		words string
 		uris  []string
-	}{{"sign-ins go to ", l.RedirectURIs}, {"logouts return to ", l.PostLogoutRedirectURIs}, {"logouts are told to ", strings.Fields(l.BackchannelLogoutURI)}} {
+	}{
+		{"sign-ins go to ", l.RedirectURIs}, {"logouts return to ", l.PostLogoutRedirectURIs}, {"logouts are told to ", strings.Fields(l.BackchannelLogoutURI)},
+		{"a proxy guards it at ", l.ForwardAuth}, {"it may call, as the person, the API ", l.Resources},
+		{"it is the API ", strings.Fields(l.Resource)}, {"its tokens may have the scope ", l.Scopes},
+		{"any program that the person approves may call it, and be answered at ", l.GuestRedirectURIs}, {"such a program may be described by ", l.ClientDocumentHosts},
+	} {
 		for _, uri := range kind.uris {
 			details = append(details, kind.words+s.Text(rules.Shown(uri)))
 		}
@@ -179,6 +184,7 @@ func listingDetails(l format.Listing, s Style) (details []string) {
 		words string
 	}{
 		{l.Public, "it has no secret"}, {l.CrossDevice, "a sign-in can be approved from another device"},
+		{l.AccessTokenTTL != 0, fmt.Sprintf("its tokens last %d seconds, also for someone who is removed", l.AccessTokenTTL)},
 		{l.AlwaysRefresh, "it always gets a refresh token"}, {l.TrustProfileEmail, "it is told that addresses are verified"},
 	} {
 		if choice.on {

@@ -19,11 +19,15 @@ func (p *Provider) authorize(w http.ResponseWriter, r *http.Request) error {
 	if err := param.ParseForm(w, r); err != nil || p.resendWithCookies(w, r, "/authorize") {
 		return err
 	}
-	c, req, err := p.requests.ReadDestination(r.Context(), r.Form)
+	form, err := p.pushed.Take(r.Context(), r.Form)
+	if err != nil || !p.allowFetch(w, r, form.Get("client_id")) {
+		return err
+	}
+	c, req, err := p.requests.ReadDestination(r.Context(), form)
 	if err != nil {
 		return err
 	}
-	if err = p.requests.ReadRest(r.Context(), c, r.Form, &req); err == nil {
+	if err = p.requests.ReadRest(r.Context(), c, form, &req); err == nil {
 		err = p.resumeOrAsk(w, r, c, req)
 	}
 	if _, refused := problem.As(err); refused || err != nil && req.Silent() {
@@ -38,11 +42,12 @@ func (p *Provider) authorize(w http.ResponseWriter, r *http.Request) error {
 func (p *Provider) resumeOrAsk(w http.ResponseWriter, r *http.Request, c *client.Client, req request.Request) error {
 	sent := p.cookiesAt(r, c)
 	resumed, err := p.browser.Resume(r.Context(), c, req, sent.values())
+	// A session may have begun though the request is then refused, as by its API.
+	p.clearSessionCookies(w, sent, resumed.Spent)
+	p.setSessionCookie(w, c.ID, resumed.Cookie)
 	if err != nil {
 		return err
 	} else if resumed.Code != "" {
-		p.clearSessionCookies(w, sent, resumed.Spent)
-		p.setSessionCookie(w, c.ID, resumed.Cookie)
 		p.respond(w, r, req, url.Values{"code": {resumed.Code}})
 		return nil
 	}
@@ -53,7 +58,7 @@ func (p *Provider) resumeOrAsk(w http.ResponseWriter, r *http.Request, c *client
 
 // ask begins a browser's attempt, and sends the person to their wallet.
 func (p *Provider) ask(w http.ResponseWriter, r *http.Request, a *attempt.Attempt) error {
-	if !p.allowAttempt(w, r, a) {
+	if !p.allowBytes(w, r, a.Size()) {
 		return nil
 	}
 	id, err := p.attempts.Begin(r.Context(), a)

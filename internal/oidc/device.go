@@ -13,11 +13,11 @@ import (
 )
 
 func (p *Provider) beginDevice(w http.ResponseWriter, r *http.Request, c *client.Client) error {
-	a, err := attempt.ForDevice(c, r.PostForm.Get("scope"))
+	a, err := attempt.ForDevice(r.Context(), p.requests, c, r.PostForm)
 	if err != nil {
 		return err
 	}
-	if !p.allowAttempt(w, r, a) {
+	if !p.allowBytes(w, r, a.Size()) {
 		return nil
 	}
 	secret, err := p.attempts.BeginDevice(r.Context(), a)

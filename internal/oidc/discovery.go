@@ -1,22 +1,28 @@
 package oidc
 
 import (
+	"cmp"
+	"context"
 	"net/http"
+	"time"
 
 	"github.com/muster-idp/muster/internal/httpx"
 	"github.com/muster-idp/muster/internal/oidc/clientauth"
+	"github.com/muster-idp/muster/internal/oidc/guest"
 	"github.com/muster-idp/muster/internal/oidc/request"
 	"github.com/muster-idp/muster/internal/oidc/signing"
 	"github.com/muster-idp/muster/internal/oidc/token"
 	"github.com/muster-idp/muster/web"
 )
 
+// MetadataRoutes are OpenID Connect's and RFC 8414's names for one document.
+var MetadataRoutes = []string{"/.well-known/openid-configuration", "/.well-known/oauth-authorization-server"}
+
 // discovery lists exactly what works.
-func (p *Provider) discovery(w http.ResponseWriter, _ *http.Request) error {
+func (p *Provider) discovery(w http.ResponseWriter, r *http.Request) error {
 	confidential := []string{"client_secret_basic", "client_secret_post", "private_key_jwt"}
 	anyClient := append([]string{"none"}, confidential...)
-	w.Header().Set("Cache-Control", publicCaching)
-	return httpx.WriteJSON(w, http.StatusOK, map[string]any{
+	metadata := map[string]any{
 		"issuer":                        p.Issuer,
 		"authorization_endpoint":        p.url("/authorize"),
 		"token_endpoint":                p.url("/token"),
@@ -26,6 +32,8 @@ func (p *Provider) discovery(w http.ResponseWriter, _ *http.Request) error {
 		"revocation_endpoint":           p.url("/revoke"),
 		"end_session_endpoint":          p.url("/logout"),
 		"device_authorization_endpoint": p.url("/device/code"),
+
+		"pushed_authorization_request_endpoint": p.url("/par"),
 
 		"scopes_supported":                      request.KnownScopes,
 		"response_types_supported":              []string{"code"},
@@ -54,7 +62,26 @@ func (p *Provider) discovery(w http.ResponseWriter, _ *http.Request) error {
 		"claims_parameter_supported":                     false,
 		"request_parameter_supported":                    false,
 		"request_uri_parameter_supported":                false,
-	})
+	}
+	ways := p.guestWays(r.Context())
+	if ways.Registration {
+		metadata["registration_endpoint"] = p.url("/register")
+	}
+	if ways.Documents {
+		metadata["client_id_metadata_document_supported"] = true
+	}
+	w.Header().Set("Cache-Control", publicCaching)
+	return httpx.WriteJSON(w, http.StatusOK, metadata)
+}
+
+// guestWays falls back on what it last read, since applications that start during an outage still need the rest.
+func (p *Provider) guestWays(ctx context.Context) guest.Ways {
+	ctx, cancel := context.WithTimeout(ctx, time.Second)
+	defer cancel()
+	if ways, err := p.guests.Ways(ctx); err == nil {
+		p.lastWays.Store(&ways)
+	}
+	return *cmp.Or(p.lastWays.Load(), &guest.Ways{})
 }
 
 // publicCaching is shorter than KeyNotice, so that every cache has the next key before it signs.

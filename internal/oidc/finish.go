@@ -29,6 +29,7 @@ func (p *Provider) loginPage(w http.ResponseWriter, r *http.Request) error {
 		p.Site.For(r, a.Request.Locales).Login(w, web.LoginPage{
 			ID: id, ClientName: a.Client.Name, Logo: a.Client.LogoPath(), ClientOrigin: a.Origin(), MatchCode: a.MatchCode,
 			SameBrowser: sameBrowser, CrossDevice: a.Client.CrossDevice, DeviceFlow: a.Device, RedirectURI: a.Request.RedirectURI,
+			Guest: (*web.Guest)(a.Guest()),
 		})
 	}
 	return nil

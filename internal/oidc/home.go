@@ -96,7 +96,7 @@ func (p *Provider) member(ctx context.Context, v visitor, portal *client.Client,
 	m := &web.Member{Name: standing.Profile.Label(), Email: standing.Profile.Email, Groups: standing.Groups(portal), Confirmation: p.signOutConfirmation(s)}
 	apps := map[string]*client.Client{}
 	for _, c := range v.clients {
-		if apps[c.ID] = c; standing.MayUse(c) {
+		if apps[c.ID] = c; standing.MayUse(c) && (!c.IsAPI() || c.HomeURL() != "") {
 			m.Applications = append(m.Applications, web.Application{ID: c.ID, Name: c.Name, Logo: c.LogoPath(), URL: c.HomeURL()})
 		}
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/muster-idp/muster/internal/oidc/param"
 )
 
-// introspect answers for the client's own tokens only: another's would show it that client's subjects.
+// introspect answers for the client's own tokens, and those for it as an API: another's would show it that client's subjects.
 func (p *Provider) introspect(w http.ResponseWriter, r *http.Request, c *client.Client) error {
 	if c.Public() {
 		return clientauth.InvalidClient("a public client cannot introspect tokens")

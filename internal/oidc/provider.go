@@ -13,7 +13,9 @@ import (
 	"context"
 	"embed"
 	"errors"
+	"net/http"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"github.com/muster-idp/muster/internal/client"
@@ -25,6 +27,8 @@ import (
 	"github.com/muster-idp/muster/internal/oidc/backchannel"
 	"github.com/muster-idp/muster/internal/oidc/clientauth"
 	"github.com/muster-idp/muster/internal/oidc/flow"
+	"github.com/muster-idp/muster/internal/oidc/forwardauth"
+	"github.com/muster-idp/muster/internal/oidc/guest"
 	"github.com/muster-idp/muster/internal/oidc/library"
 	"github.com/muster-idp/muster/internal/oidc/request"
 	"github.com/muster-idp/muster/internal/oidc/sealed"
@@ -59,7 +63,7 @@ func (l Lifetimes) KeySchedule() signing.Schedule {
 	return signing.Schedule{Signing: l.SigningKey, Token: l.Token, Hint: max(l.RefreshToken, l.Session)}
 }
 
-// Options are what a Provider needs. Only Limiter may be nil.
+// Options are what a Provider needs. Only Limiter and Transport may be nil.
 type Options struct {
 	Issuer    string
 	Lifetimes Lifetimes
@@ -71,6 +75,8 @@ type Options struct {
 	Site      *web.Site
 	Limiter   *ratelimit.Limiter
 	Now       func() time.Time
+
+	Transport http.RoundTripper // fetches guests' documents
 
 	// AttemptKiB raises an address's budget above MinAttemptKiB.
 	AttemptKiB int
@@ -85,12 +91,17 @@ type Provider struct {
 	keys       *signing.Keys
 	clientAuth *clientauth.Authenticator
 	requests   *request.Reader
+	pushed     request.Pushed
+	guests     *guest.Directory
+	guard      *forwardauth.Guard
 	attempts   *attempt.Service
 	sessions   *session.Store
 	browser    *flow.Browser
 	tokens     *token.Service
 	notices    *backchannel.Queue
 	counts     *signincount.Counter
+
+	lastWays atomic.Pointer[guest.Ways]
 }
 
 // New returns a Provider, and makes the first signing keys if there are none.
@@ -107,11 +118,13 @@ func New(ctx context.Context, o Options) (*Provider, error) {
 		return nil, err
 	}
 	gate := &signin.Gate{Groups: o.Groups, MACs: p.macs, Now: o.Now}
+	p.guests = guest.New(guest.Options{DB: o.DB, Cache: o.Cache, Keyring: o.Keyring, Clients: o.Clients, Now: o.Now, Transport: o.Transport})
 	p.clientAuth = &clientauth.Authenticator{
-		Audiences: []string{o.Issuer, p.url("/token"), p.url("/introspect"), p.url("/revoke"), p.url("/device/code")},
-		Clients:   o.Clients, MACs: p.macs, Now: o.Now,
+		Audiences: []string{o.Issuer, p.url("/token"), p.url("/introspect"), p.url("/revoke"), p.url("/device/code"), p.url("/par")},
+		Clients:   o.Clients, Guests: p.guests, MACs: p.macs, Now: o.Now,
 	}
-	p.requests = &request.Reader{Clients: o.Clients, Library: adapter}
+	p.requests = &request.Reader{Clients: o.Clients, Guests: p.guests, Library: adapter}
+	p.pushed = request.NewPushed(o.Cache, o.Keyring)
 	p.notices = &backchannel.Queue{Issuer: o.Issuer, DB: o.DB, Keyring: o.Keyring, Clients: o.Clients, Keys: p.keys, Now: o.Now}
 	p.sessions = session.NewStore(session.Options{
 		Issuer: o.Issuer, Lifetime: o.Lifetimes.Session, NoticeLifetime: o.Lifetimes.RefreshToken, ApprovalLifetime: attempt.Lifetime,
@@ -124,17 +137,20 @@ func New(ctx context.Context, o Options) (*Provider, error) {
 	p.tokens = token.New(token.Options{
 		Issuer: o.Issuer, Lifetime: o.Lifetimes.Token, RefreshLifetime: o.Lifetimes.RefreshToken, HistoryLifetime: o.Lifetimes.SignInHistory,
 		DB: o.DB, Cache: o.Cache, Keyring: o.Keyring, Clients: o.Clients, Groups: o.Groups,
-		Sessions: p.sessions, Library: adapter, Attempts: p.attempts, Counts: p.counts, Now: o.Now,
+		Sessions: p.sessions, Library: adapter, Keys: p.keys, Guests: p.guests, Attempts: p.attempts, Counts: p.counts, Now: o.Now,
+	})
+	p.guard = forwardauth.New(forwardauth.Options{
+		Issuer: p.url(""), Cache: o.Cache, Keyring: o.Keyring, Clients: o.Clients, Tokens: p.tokens, Limiter: o.Limiter,
 	})
 	p.browser = &flow.Browser{Clients: o.Clients, Gate: gate, Attempts: p.attempts, Sessions: p.sessions, Tokens: p.tokens, MACs: p.macs}
 	return p, p.keys.Maintain(ctx)
 }
 
 // Maintain does the work that can wait a minute: it rotates keys on schedule,
-// stores the sign-in counts, and forgets expired grants, sessions and history.
+// stores the sign-in counts, and forgets expired grants, sessions, guests and history.
 func (p *Provider) Maintain(ctx context.Context) error {
 	return errors.Join(p.keys.Maintain(ctx), p.counts.Flush(ctx, p.DB), p.tokens.ForgetExpired(ctx), p.sessions.ForgetExpired(ctx),
-		signinlog.ForgetBefore(ctx, p.DB, p.Now().Add(-p.Lifetimes.SignInHistory)))
+		p.guests.ForgetExpired(ctx), signinlog.ForgetBefore(ctx, p.DB, p.Now().Add(-p.Lifetimes.SignInHistory)))
 }
 
 // SendLogouts delivers the back-channel logouts that are due. Replicas may call it at once.

@@ -19,12 +19,17 @@ func (p *Provider) Mount(r *mux.Router) {
 	open := func(path string, h httpx.Handler, methods ...string) {
 		r.Handle(path, anyOrigin(httpx.OAuth(h), methods)).Methods(append(methods, http.MethodOptions)...)
 	}
-	open("/.well-known/openid-configuration", p.discovery, get)
+	r.HandleFunc("/forward-auth/{client_id}", p.checkForProxy) // the busiest, and some proxies keep the visitor's method
+	for _, route := range MetadataRoutes {
+		open(route, p.discovery, get)
+	}
 	open("/keys", p.publishKeys, get)
 	open("/token", p.asClient(p.token), post)
 	open("/userinfo", p.userinfo, get, post)
 	open("/revoke", p.asClient(p.revoke), post)
 	open("/device/code", p.asClient(p.beginDevice), post)
+	open("/par", p.asClient(p.push), post)
+	open("/register", p.register, post)
 	r.Handle("/introspect", httpx.OAuth(p.asClient(p.introspect))).Methods(post)
 
 	r.Handle("/authorize", p.page(p.authorize)).Methods(get, post)
@@ -34,6 +39,7 @@ func (p *Provider) Mount(r *mux.Router) {
 	r.Handle("/device", p.Limiter.Limit("device", userCodeTries)(p.page(p.devicePage))).Methods(get)
 	r.Handle("/logout", p.page(p.logout)).Methods(get, post)
 
+	r.Handle("/forward-auth/{client_id}/stopped", p.page(p.signInStopped)).Methods(get)
 	r.Handle("/", p.page(p.home)).Methods(get)
 	r.Handle("/account/sign-in", p.page(p.signInAtHome)).Methods(get)
 	r.Handle("/account/sign-out", p.page(p.signOutAtHome)).Methods(post)

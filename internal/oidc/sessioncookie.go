@@ -43,8 +43,11 @@ func (p *Provider) sessionCookies(r *http.Request, prefix string) sentCookies {
 	return sent[max(0, len(sent)-maxSessionCookies):]
 }
 
-// cookiesAt returns those of one client, and of its organisation.
+// cookiesAt returns those of one client, and of its organisation. No session answers for a guest.
 func (p *Provider) cookiesAt(r *http.Request, c *client.Client) sentCookies {
+	if c.Guest != nil {
+		return nil
+	}
 	sent := p.sessionCookies(r, p.clientCookies(c.ID))
 	if c.SharesSession() {
 		sent = append(sent, p.sessionCookies(r, p.clientCookies(client.PortalID(c.Organization)))...)

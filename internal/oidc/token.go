@@ -43,19 +43,19 @@ func (p *Provider) exchange(ctx context.Context, c *client.Client, body url.Valu
 		if err != nil {
 			return nil, err
 		}
-		return p.tokens.ExchangeCode(ctx, c, code, form.Get("redirect_uri"), form.Get("code_verifier"))
+		return p.tokens.ExchangeCode(ctx, c, token.Exchange{Code: code, RedirectURI: form.Get("redirect_uri"), Verifier: form.Get("code_verifier")}, body)
 	case grantRefresh:
 		text, err := param.Required(body, "refresh_token")
 		if err != nil {
 			return nil, err
 		}
-		return p.tokens.Refresh(ctx, c, text, body.Get("scope"))
+		return p.tokens.Refresh(ctx, c, text, body)
 	case grantDevice:
 		code, err := param.Required(body, "device_code")
 		if err != nil {
 			return nil, err
 		}
-		return p.tokens.ExchangeDeviceCode(ctx, c, code)
+		return p.tokens.ExchangeDeviceCode(ctx, c, code, body)
 	}
 	return nil, problem.Invalid("unsupported_grant_type", "grant_type must be %s, %s or %s", grantCode, grantRefresh, grantDevice)
 }

@@ -27,11 +27,11 @@ const (
 // Routes, by the start of their path.
 var (
 	// longRoutes move whole groups, logs or large files.
-	longRoutes = []string{"/admin", "/static/", "/v1/zk/", "/v1/contracts", "/v1/membership/enroll", "/v1/membership/remove", "/v1/roots/publish", "/v1/people", "/scim/"}
-	// unlimitedRoutes must answer when the cache cannot count, and cost little.
-	unlimitedRoutes = []string{"/healthz", "/readyz", "/static/", "/.well-known/", "/keys"}
+	longRoutes = []string{"/admin", "/static/", "/v1/zk/", "/v1/contracts", "/v1/membership/enroll", "/v1/membership/remove", "/v1/roots/publish", "/v1/people", "/v1/imports", "/scim/"}
+	// unlimitedRoutes must answer when the cache cannot count, and cost little. A proxy checks every request of every visitor.
+	unlimitedRoutes = []string{"/healthz", "/readyz", "/static/", "/.well-known/", "/keys", "/forward-auth/"}
 	// backendRoutes are called by one server for all its users, and turn a stranger away cheaply.
-	backendRoutes = []string{"/token", "/userinfo", "/introspect", "/revoke", "/v1/membership/enroll", "/v1/membership/remove", "/v1/membership/check-leaves", "/v1/membership/members", "/v1/people", "/scim/"}
+	backendRoutes = []string{"/token", "/par", "/userinfo", "/introspect", "/revoke", "/v1/membership/enroll", "/v1/membership/remove", "/v1/membership/check-leaves", "/v1/membership/members", "/v1/people", "/v1/imports", "/scim/"}
 )
 
 // backendFactor is how many times the general budget an address has on backendRoutes.

@@ -22,6 +22,9 @@ func (c *Core) openContracts(ctx context.Context, entries []config.Client) error
 	}
 	for _, entry := range entries {
 		err := c.DB.Write(ctx, func(tx *db.Tx) error {
+			if err := c.Clients.ClaimResource(ctx, tx, &entry.Client); err != nil {
+				return err
+			}
 			open := c.Groups.OpenContract
 			if entry.IsOrganization {
 				open = c.Groups.OpenOrganization
@@ -56,7 +59,8 @@ func (c *Core) checkEntries(ctx context.Context, entries []config.Client) error 
 
 // checkEntry makes the checks of an application that need the database.
 func (c *Core) checkEntry(ctx context.Context, entry config.Client) error {
-	if err := cmp.Or(c.Clients.CheckOrganization(ctx, c.DB, &entry.Client), c.Groups.CheckJoining(ctx, c.DB, &entry.Client)); err != nil {
+	if err := cmp.Or(c.Clients.CheckOrganization(ctx, c.DB, &entry.Client), c.Clients.CheckResource(ctx, c.DB, &entry.Client),
+		c.Groups.CheckJoining(ctx, c.DB, &entry.Client)); err != nil {
 		return err
 	} else if entry.OwnsGroups() || entry.APIKey == "" && len(entry.Stewards) == 0 {
 		return nil

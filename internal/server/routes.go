@@ -13,6 +13,7 @@ import (
 
 	"github.com/muster-idp/muster/internal/api"
 	"github.com/muster-idp/muster/internal/httpx"
+	"github.com/muster-idp/muster/internal/oidc"
 	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/walletcopy"
 )
@@ -49,17 +50,27 @@ func (s *Server) basePath() string {
 	return strings.TrimSuffix(issuer.Path, "/")
 }
 
-// Handler serves every route under the issuer's path, and the two probes at the root as well.
+// Handler serves every route under the issuer's path, and the two probes and the metadata at the root as well.
 func (s *Server) Handler() http.Handler {
 	base := s.basePath()
 	underIssuer := http.StripPrefix(base, s.Router)
 	outside := s.outsideIssuer(base)
+	metadata := map[string]string{} // RFC 8414 puts the issuer's path after the well-known name
+	for _, route := range oidc.MetadataRoutes {
+		metadata[route+base] = route
+	}
 	return s.protect(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		switch path := r.URL.Path; {
 		case base == "", path == "/healthz", path == "/readyz":
 			s.Router.ServeHTTP(w, r)
 		case strings.HasPrefix(path, base+"/"):
 			underIssuer.ServeHTTP(w, r)
+		case metadata[strings.TrimSuffix(path, "/")] != "":
+			at := *r.URL
+			at.Path, at.RawPath = metadata[strings.TrimSuffix(path, "/")], ""
+			r = r.WithContext(r.Context())
+			r.URL = &at
+			s.Router.ServeHTTP(w, r)
 		case path == base:
 			http.Redirect(w, r, base+"/", http.StatusFound)
 		default:

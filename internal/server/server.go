@@ -33,6 +33,8 @@ import (
 type Options struct {
 	Log *slog.Logger
 	Now func() time.Time
+	// Transport fetches the metadata documents of guest clients. If nil, it is Go's default.
+	Transport http.RoundTripper
 }
 
 // Server is one replica.
@@ -61,13 +63,13 @@ func New(ctx context.Context, cfg config.Config, o Options) (*Server, error) {
 	if s.Core, err = OpenCore(ctx, cfg, s.now); err != nil {
 		return nil, err
 	}
-	if err := s.wire(ctx); err != nil {
+	if err := s.wire(ctx, o); err != nil {
 		return nil, errors.Join(err, s.Close())
 	}
 	return s, nil
 }
 
-func (s *Server) wire(ctx context.Context) (err error) {
+func (s *Server) wire(ctx context.Context, o Options) (err error) {
 	cfg := s.config
 	if err := s.DB.CheckFiles(); err != nil { // SQLite opens a file that it cannot write, and fails at the first change
 		return err
@@ -100,7 +102,7 @@ func (s *Server) wire(ctx context.Context) (err error) {
 	s.Provider, err = oidc.New(ctx, oidc.Options{
 		Issuer: cfg.Issuer, Lifetimes: oidc.Lifetimes(cfg.Lifetimes), DB: s.DB, Cache: s.Cache, Keyring: s.Keyring,
 		Clients: s.Clients, Groups: s.Groups.Service, Site: s.Site, Limiter: s.limiter, Now: s.now,
-		AttemptKiB: cfg.RateLimit.PerMinute / attemptShare,
+		Transport: o.Transport, AttemptKiB: cfg.RateLimit.PerMinute / attemptShare,
 	})
 	if err != nil {
 		return err

@@ -48,6 +48,13 @@ type Attempt struct {
 	// Account says that the site learns the person's id in its organisation, and not the DID that SubjectType names.
 	Account      bool          `json:"account"`
 	Organization *Organization `json:"organization"` // nil unless the site is an application of one
+	Guest        *Guest        `json:"guest"`        // nil unless the site is an API, and a client that nobody registered asks
+}
+
+// Guest is a client that would call an API as the person.
+type Guest struct {
+	Name   string   `json:"name"` // its own word
+	Scopes []string `json:"scopes"`
 }
 
 // Organization is the one whose application asks.

@@ -22,6 +22,8 @@ type Options struct {
 	Config func(*config.Config)
 	// Wrap is put around the server's handler.
 	Wrap func(http.Handler) http.Handler
+	// Transport fetches guests' documents.
+	Transport http.RoundTripper
 	// RealTime leaves Clock nil, and does the background work by itself. Otherwise call Maintain.
 	RealTime bool
 }
@@ -81,7 +83,7 @@ func (s *Server) open() {
 	if err := s.Config.Check(); err != nil {
 		s.t.Fatal(err)
 	}
-	o := server.Options{Now: time.Now, Log: slog.New(slog.NewJSONHandler(&s.logs, &slog.HandlerOptions{Level: slog.LevelDebug}))}
+	o := server.Options{Transport: s.options.Transport, Now: time.Now, Log: slog.New(slog.NewJSONHandler(&s.logs, &slog.HandlerOptions{Level: slog.LevelDebug}))}
 	if s.Clock != nil {
 		o.Now = s.Clock.Now
 	}

@@ -40,7 +40,8 @@ func TestEveryBodyIsBounded(t *testing.T) {
 		most   int
 		routes []string
 	}{
-		{"form sent to an OpenID Connect route", 64 * kib, []string{"/token", "/revoke", "/introspect", "/device/code", "/userinfo"}},
+		{"form sent to an OpenID Connect route", 64 * kib, []string{"/token", "/revoke", "/introspect", "/device/code", "/userinfo", "/par"}},
+		{"guest's registration", 16 * kib, []string{"/register"}},
 		{"wallet's answer", 32 * kib, []string{s.attempt(t)}},
 		{"body of an enrolment", 8 * mib, []string{"/v1/membership/enroll", "/v1/membership/remove", "/v1/membership/check-leaves", "/v1/roots/publish"}},
 		{"body of another call on a group", 96 * kib, []string{"/v1/invites", "/v1/groups/policy", "/v1/membership/erase-profile"}},

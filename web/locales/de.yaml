@@ -26,6 +26,14 @@ needs.newer: Dieser Browser ist für die Anmeldung zu alt. Aktualisieren Sie ihn
 login.title: Bei {{.client}} anmelden
 login.elsewhere: Sie melden ein anderes Gerät an.
 login.elsewhere_text: "Fahren Sie nur fort, wenn Sie das selbst begonnen haben und jenes Gerät den Code unten zeigt. Hat Ihnen jemand diesen Link oder Code geschickt, brechen Sie ab: Diese Person wäre sonst als Sie angemeldet."
+login.guest: Ein Programm, das sich „{{.guest}}“ nennt, möchte {{.client}} in Ihrem Namen nutzen.
+login.guest_unnamed: Ein Programm ohne Namen möchte {{.client}} in Ihrem Namen nutzen.
+login.guest_document: Dieser Name wird von {{.host}} veröffentlicht.
+login.guest_unchecked: Niemand hat geprüft, von wem es stammt.
+login.guest_loopback: Ihr Zugriff geht an {{.origin}} auf diesem Gerät. Dahinter kann jedes Programm hier stehen. Fahren Sie nur fort, wenn Sie dies gerade selbst gestartet haben.
+login.guest_remote: Ihr Zugriff geht an {{.origin}}. Fahren Sie nur fort, wenn Sie dies dort gerade selbst gestartet haben.
+login.guest_scopes: "Es bittet um:"
+login.guest_allow: Erlauben
 login.lacks_group: Sie haben keinen Zugang zu dieser Anwendung.
 login.lacks_group_text: Sie sind bei {{.organization}} angemeldet, aber keine Ihrer Gruppen darf sie nutzen. Fragen Sie die Administration oder melden Sie sich mit einem anderen Konto an.
 login.learns: Diese Website erfährt
@@ -324,6 +332,9 @@ notice.cancelled: Abgebrochen
 notice.cancelled_text: Das Gerät wurde nicht angemeldet.
 notice.expired: Diese Anmeldung ist abgelaufen
 notice.expired_text: Eine Anmeldung gilt zehn Minuten und nur einmal. Kehren Sie zur Anwendung zurück und beginnen Sie neu.
+notice.not_signed_in: Sie sind nicht angemeldet
+notice.not_signed_in_text: "{{.client}} öffnet sich erst nach der Anmeldung."
+notice.cookies_text: "Dieser Browser hat ein Cookie von {{.client}} nicht behalten. Erlauben Sie Cookies für dessen Adresse und versuchen Sie es erneut."
 notice.signed_out: Sie sind abgemeldet
 notice.signed_out_text: Ihr Konto bleibt für die nächste Anmeldung gesperrt in diesem Browser.
 

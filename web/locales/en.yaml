@@ -26,6 +26,14 @@ needs.newer: This browser is too old to sign in with. Update it, or use another.
 login.title: Sign in to {{.client}}
 login.elsewhere: You are signing in another device.
 login.elsewhere_text: "Go on only if you started this yourself and that device shows the code below. If someone sent you this link or code, stop: they would be signed in as you."
+login.guest: A program that calls itself “{{.guest}}” asks to use {{.client}} as you.
+login.guest_unnamed: A program with no name asks to use {{.client}} as you.
+login.guest_document: That name is published by {{.host}}.
+login.guest_unchecked: Nobody has checked who made it.
+login.guest_loopback: Your access goes to {{.origin}}, on this device. Any program here could be behind that, so go on only if you have just started this.
+login.guest_remote: Your access goes to {{.origin}}. Go on only if you have just started this there yourself.
+login.guest_scopes: "It asks for:"
+login.guest_allow: Allow
 login.lacks_group: You have no access to this application.
 login.lacks_group_text: You are signed in to {{.organization}}, but none of your groups may use it. Ask an administrator, or sign in as someone else.
 login.learns: This site will learn
@@ -324,6 +332,9 @@ notice.cancelled: Cancelled
 notice.cancelled_text: The device was not signed in.
 notice.expired: This sign-in has expired
 notice.expired_text: A sign-in lasts ten minutes and works once. Go back to the application and start again.
+notice.not_signed_in: You are not signed in
+notice.not_signed_in_text: "{{.client}} opens only after you sign in."
+notice.cookies_text: "This browser did not keep a cookie of {{.client}}. Allow cookies for its address, and try again."
 notice.signed_out: You are signed out
 notice.signed_out_text: Your account is still in this browser, locked, for the next time you sign in.
 

@@ -26,6 +26,14 @@ needs.newer: Este navegador es demasiado antiguo para iniciar sesión. Actualíz
 login.title: Iniciar sesión en {{.client}}
 login.elsewhere: Vas a iniciar sesión en otro dispositivo.
 login.elsewhere_text: "Continúa solo si lo has iniciado tú y ese dispositivo muestra el código de abajo. Si alguien te ha enviado este enlace o código, detente: esa persona entraría en tu nombre."
+login.guest: Un programa que se hace llamar «{{.guest}}» pide usar {{.client}} en tu nombre.
+login.guest_unnamed: Un programa sin nombre pide usar {{.client}} en tu nombre.
+login.guest_document: Ese nombre lo publica {{.host}}.
+login.guest_unchecked: Nadie ha comprobado quién lo hizo.
+login.guest_loopback: Tu acceso irá a {{.origin}}, en este dispositivo. Detrás puede estar cualquier programa de aquí, así que continúa solo si acabas de iniciarlo tú.
+login.guest_remote: Tu acceso irá a {{.origin}}. Continúa solo si acabas de iniciarlo tú allí.
+login.guest_scopes: "Pide:"
+login.guest_allow: Permitir
 login.lacks_group: No tienes acceso a esta aplicación.
 login.lacks_group_text: Has iniciado sesión en {{.organization}}, pero ninguno de tus grupos puede usarla. Habla con un administrador o entra con otra cuenta.
 login.learns: Este sitio sabrá
@@ -324,6 +332,9 @@ notice.cancelled: Cancelado
 notice.cancelled_text: El dispositivo no ha iniciado sesión.
 notice.expired: Este inicio de sesión ha caducado
 notice.expired_text: Un inicio de sesión dura diez minutos y sirve una sola vez. Vuelve a la aplicación y empieza de nuevo.
+notice.not_signed_in: No has iniciado sesión
+notice.not_signed_in_text: "{{.client}} solo se abre después de iniciar sesión."
+notice.cookies_text: "Este navegador no guardó una cookie de {{.client}}. Permite las cookies para su dirección e inténtalo de nuevo."
 notice.signed_out: Has cerrado sesión
 notice.signed_out_text: Tu cuenta sigue en este navegador, bloqueada, para la próxima vez.
 

@@ -26,6 +26,14 @@ needs.newer: Ce navigateur est trop ancien pour se connecter. Mettez-le à jour 
 login.title: Se connecter à {{.client}}
 login.elsewhere: Vous connectez un autre appareil.
 login.elsewhere_text: "Ne continuez que si vous avez lancé cette connexion vous-même et que cet appareil affiche le code ci-dessous. Si quelqu’un vous a envoyé ce lien ou ce code, arrêtez : cette personne serait connectée en votre nom."
+login.guest: Un programme qui se nomme « {{.guest}} » demande à utiliser {{.client}} en votre nom.
+login.guest_unnamed: Un programme sans nom demande à utiliser {{.client}} en votre nom.
+login.guest_document: Ce nom est publié par {{.host}}.
+login.guest_unchecked: Personne n’a vérifié qui l’a créé.
+login.guest_loopback: Votre accès ira à {{.origin}}, sur cet appareil. N’importe quel programme d’ici peut s’y trouver. Ne continuez que si vous venez de lancer cette demande.
+login.guest_remote: Votre accès ira à {{.origin}}. Ne continuez que si vous venez d’y lancer vous-même cette demande.
+login.guest_scopes: "Il demande :"
+login.guest_allow: Autoriser
 login.lacks_group: Vous n’avez pas accès à cette application.
 login.lacks_group_text: Votre session chez {{.organization}} est ouverte, mais aucun de vos groupes ne peut l’utiliser. Adressez-vous à un administrateur ou connectez-vous avec un autre compte.
 login.learns: Ce site connaîtra
@@ -324,6 +332,9 @@ notice.cancelled: Connexion annulée
 notice.cancelled_text: L’appareil n’a pas été connecté.
 notice.expired: Cette connexion a expiré
 notice.expired_text: Une demande de connexion dure dix minutes et ne sert qu’une fois. Retournez à l’application et recommencez.
+notice.not_signed_in: Vous n’avez pas de session
+notice.not_signed_in_text: "{{.client}} ne s’ouvre qu’après votre connexion."
+notice.cookies_text: "Ce navigateur n’a pas conservé un cookie de {{.client}}. Autorisez les cookies pour son adresse et réessayez."
 notice.signed_out: Déconnexion effectuée
 notice.signed_out_text: Votre compte reste dans ce navigateur, verrouillé, pour votre prochaine connexion.
 

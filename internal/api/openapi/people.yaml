@@ -221,3 +221,10 @@ components:
         public: {type: boolean, description: It need not authenticate.}
         always_refresh: {type: boolean}
         trust_profile_email: {type: boolean}
+        resource: {type: string}
+        scopes: *texts
+        access_token_ttl: {type: integer, description: In seconds.}
+        guest_redirect_uris: *texts
+        client_document_hosts: *texts
+        resources: *texts
+        forward_auth: *texts

@@ -22,6 +22,14 @@ type Listing struct {
 	Public                 bool     `json:"public"` // it need not authenticate
 	AlwaysRefresh          bool     `json:"always_refresh"`
 	TrustProfileEmail      bool     `json:"trust_profile_email"`
+
+	Resource            string   `json:"resource,omitempty"`
+	Scopes              []string `json:"scopes,omitempty"`
+	AccessTokenTTL      int32    `json:"access_token_ttl,omitempty"` // in seconds
+	GuestRedirectURIs   []string `json:"guest_redirect_uris,omitempty"`
+	ClientDocumentHosts []string `json:"client_document_hosts,omitempty"`
+	Resources           []string `json:"resources,omitempty"`
+	ForwardAuth         []string `json:"forward_auth,omitempty"`
 }
 
 // Check refuses a value that no commit can post. Whether the server can follow it is for the server to say.
@@ -39,12 +47,17 @@ func (l *Listing) Check() error {
 
 // Equal reports whether two listings say the same.
 func (l Listing) Equal(o Listing) bool {
-	return slices.Equal(l.RedirectURIs, o.RedirectURIs) && slices.Equal(l.PostLogoutRedirectURIs, o.PostLogoutRedirectURIs) &&
-		slices.Equal(l.AllowedPurposes, o.AllowedPurposes) && slices.Equal(l.VisibleGroups, o.VisibleGroups) && reflect.DeepEqual(l.withoutLists(), o.withoutLists())
+	return reflect.DeepEqual(l.withoutEmptyLists(), o.withoutEmptyLists())
 }
 
-// withoutLists leaves out the fields in which nil and empty are the same.
-func (l Listing) withoutLists() Listing {
-	l.RedirectURIs, l.PostLogoutRedirectURIs, l.AllowedPurposes, l.VisibleGroups = nil, nil, nil, nil
+func (l Listing) withoutEmptyLists() Listing {
+	for _, list := range []*[]string{
+		&l.RedirectURIs, &l.PostLogoutRedirectURIs, &l.AllowedPurposes, &l.VisibleGroups,
+		&l.Scopes, &l.GuestRedirectURIs, &l.ClientDocumentHosts, &l.Resources, &l.ForwardAuth,
+	} {
+		if len(*list) == 0 {
+			*list = nil
+		}
+	}
 	return l
 }

@@ -60,7 +60,7 @@ func (s *Service) Approve(ctx context.Context, id string, answer Answer, sameBro
 	}
 	// A device's session begins here, because nothing later happens only once. A browser's begins when it finishes.
 	if a.Device {
-		if err := s.Sessions.StartDevice(ctx, c, a.Approved); err != nil {
+		if err := s.Sessions.StartApart(ctx, c, a.Approved); err != nil {
 			return err
 		}
 	}

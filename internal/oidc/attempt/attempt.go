@@ -63,7 +63,7 @@ func ForPortal(organization string) *Attempt {
 // opensSession reports whether a witness from a wallet would sign the browser in to the client's
 // organisation. One from another device never does, or one phished code would open every application.
 func (a Loaded) opensSession(sameBrowser bool) bool {
-	return sameBrowser && !a.Device && a.Client.SharesSession()
+	return sameBrowser && !a.Device && a.Client.Guest == nil && a.Client.SharesSession()
 }
 
 // Size is about how many bytes an attempt that has not begun would take in the cache.

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"strings"
+	"net/url"
 	"time"
 
 	"github.com/muster-idp/muster/internal/client"
@@ -27,18 +27,15 @@ type device struct {
 	Attempt string `json:"attempt"`
 }
 
-// ForDevice returns the attempt that a device's request for a scope would begin.
-func ForDevice(c *client.Client, scope string) (*Attempt, error) {
+// ForDevice returns the attempt that a device's request would begin.
+func ForDevice(ctx context.Context, requests *request.Reader, c *client.Client, form url.Values) (*Attempt, error) {
 	if err := c.CheckListed(); err != nil {
 		return nil, problem.Invalid("unauthorized_client", "%v", err)
 	} else if !c.CrossDevice {
 		return nil, problem.Invalid("unauthorized_client", "the device flow is off for this client, because cross_device is false")
 	}
-	scopes, group, err := request.ReadScopes(c, strings.Fields(cmp.Or(scope, request.ScopeOpenID)))
-	if err != nil {
-		return nil, err
-	}
-	return &Attempt{Request: request.Request{Client: c.ID, Scopes: scopes, Group: group}, Device: true}, nil
+	a := &Attempt{Request: request.Request{Client: c.ID}, Device: true}
+	return a, requests.ReadAccess(ctx, c, form, cmp.Or(form.Get("scope"), request.ScopeOpenID), &a.Request)
 }
 
 // BeginDevice stores a device's attempt, and returns its device code. It sets a.MatchCode to the user code.

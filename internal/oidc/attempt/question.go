@@ -34,6 +34,24 @@ type Question struct {
 	// Account says that the subject is the person's id. SubjectType is then did, which every wallet knows.
 	Account      bool          `json:"account,omitzero"`
 	Organization *Organization `json:"organization,omitzero"`
+	Guest        *Guest        `json:"guest,omitzero"`
+}
+
+// Guest is a client that nobody registered, and that would call the API that the Question names.
+type Guest struct {
+	Name         string   `json:"name"`          // its own word, and may be empty
+	DocumentHost string   `json:"document_host"` // where that was published, if anywhere
+	Loopback     bool     `json:"loopback"`      // any program on the person's device could be it
+	Scopes       []string `json:"scopes"`
+}
+
+// Guest returns the one that asks, or nil.
+func (a Loaded) Guest() *Guest {
+	g := a.Request.Guest
+	if g == nil {
+		return nil
+	}
+	return &Guest{g.Name, g.DocumentHost(), g.OnLoopback(), a.Client.OwnScopes(a.Request.Scopes)}
 }
 
 // Organization is the one whose application asks.
@@ -88,6 +106,9 @@ func (s *Service) Question(ctx context.Context, id string, sameBrowser bool) (*Q
 		Groups: groups, ProfileClaims: request.ProfileClaims(c, a.Request.Scopes), OfflineAccess: slices.Contains(a.Request.Scopes, request.ScopeOffline),
 		MatchCode: a.MatchCode, SameBrowser: sameBrowser, CrossDevice: c.CrossDevice, DeviceFlow: a.Device,
 		ZKCircuit: zk.Version,
+	}
+	if q.Guest = a.Guest(); q.Guest != nil {
+		q.OfflineAccess = true // it is not in this browser, so no logout here ends it
 	}
 	if q.Account = c.SubjectType == client.SubjectAccount; q.Account {
 		q.SubjectType = client.SubjectDID

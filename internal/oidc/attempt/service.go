@@ -70,6 +70,12 @@ func (s *Service) Load(ctx context.Context, id string) (a Loaded, err error) {
 		return a, err
 	}
 	a.Client, err = s.Clients.GetOrPortal(ctx, a.Request.Client)
+	if g := a.Request.Guest; err == nil && g != nil {
+		if !a.Client.Admits(*g) {
+			return a, ErrExpired
+		}
+		a.Client = a.Client.Hosting(*g)
+	}
 	returns := !a.Device && !client.IsPortal(a.Request.Client)
 	if problem.Is(err, client.CodeUnknown) || err == nil && returns && !a.Client.AllowsRedirect(a.Request.RedirectURI) {
 		return a, ErrExpired

@@ -9,9 +9,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/go-jose/go-jose/v4"
-	"github.com/go-jose/go-jose/v4/jwt"
-
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/problem"
 )
@@ -55,19 +52,10 @@ func (q *Queue) post(ctx context.Context, n notice) error {
 }
 
 func (q *Queue) logoutToken(ctx context.Context, c *client.Client, subject, sessionID string) (string, error) {
-	key, err := q.Keys.Signer(ctx, c.SigningAlgorithm)
-	if err != nil {
-		return "", err
-	}
-	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: c.SigningAlgorithm, Key: key},
-		(&jose.SignerOptions{}).WithType("logout+jwt"))
-	if err != nil {
-		return "", err
-	}
 	now := q.Now()
-	return jwt.Signed(signer).Claims(map[string]any{
+	return q.Keys.Sign(ctx, c.SigningAlgorithm, "logout+jwt", map[string]any{
 		"iss": q.Issuer, "aud": c.ID, "sub": subject, "sid": sessionID,
 		"iat": now.Unix(), "exp": now.Add(2 * time.Minute).Unix(), "jti": rand.Text(),
 		"events": map[string]any{"http://schemas.openid.net/event/backchannel-logout": struct{}{}},
-	}).Serialize()
+	})
 }

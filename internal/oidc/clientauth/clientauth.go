@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/oidc/guest"
 	"github.com/muster-idp/muster/internal/oidc/param"
 	"github.com/muster-idp/muster/internal/oidc/sealed"
 	"github.com/muster-idp/muster/internal/problem"
@@ -21,6 +22,7 @@ import (
 type Authenticator struct {
 	Audiences []string // the names by which a client assertion may address this server, the issuer first
 	Clients   *client.Registry
+	Guests    *guest.Directory
 	MACs      sealed.MACs
 	Now       func() time.Time
 }
@@ -73,7 +75,13 @@ func unescaped(s string) string {
 	return s
 }
 
+// findClient gives a guest a Client that has its id and can do nothing. Its code or token leads to the API.
 func (a *Authenticator) findClient(ctx context.Context, id string) (*client.Client, error) {
+	if guest.IsID(id) {
+		if known, err := a.Guests.Known(ctx, id); err != nil || known {
+			return &client.Client{ID: id}, err
+		}
+	}
 	c, err := a.Clients.Get(ctx, id)
 	if problem.Is(err, client.CodeUnknown) {
 		return nil, InvalidClient("the client_id is missing, or is not that of a registered application")

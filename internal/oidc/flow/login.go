@@ -62,7 +62,7 @@ func (b *Browser) Resume(ctx context.Context, c *client.Client, req request.Requ
 	switch {
 	case err != nil:
 	case s != nil:
-		if r.Code, err = b.Tokens.NewCode(ctx, req, s.SignIn); r.Cookie != "" {
+		if r.Code, err = b.Tokens.NewCode(ctx, c, req, s); r.Cookie != "" {
 			r.Spent = spent
 		}
 	case req.Silent():
@@ -101,8 +101,8 @@ func (b *Browser) Finish(ctx context.Context, a attempt.Loaded, cookies []sessio
 		return f, nil
 	}
 	s := &session.Session{SignIn: *a.Approved, Shown: request.Disclosures(a.Client, a.Request.Scopes), Roots: a.Roots}
-	if f.Failure = b.start(ctx, a, s, earlier, browser, &f); f.Failure == nil && f.Cookie != "" {
-		f.Code, f.Failure = b.Tokens.NewCode(ctx, a.Request, s.SignIn)
+	if f.Failure = b.start(ctx, a, s, earlier, browser, &f); f.Failure == nil && !client.IsPortal(a.Client.ID) {
+		f.Code, f.Failure = b.Tokens.NewCode(ctx, a.Client, a.Request, s)
 	}
 	return f, nil
 }

@@ -37,6 +37,12 @@ func (b *Browser) checkSignOut(ctx context.Context, a attempt.Loaded) error {
 
 // start stores the sessions of an approved attempt, and gives f their cookies.
 func (b *Browser) start(ctx context.Context, a attempt.Loaded, s *session.Session, earlier []*session.Session, browser string, f *Finished) (err error) {
+	if s.Guest != nil {
+		if err := b.Sessions.StartApart(ctx, a.Client, &s.SignIn); err != nil {
+			return err
+		}
+		return b.endIfOvertaken(ctx, a, s)
+	}
 	if earlier, err = b.replaceOthers(ctx, &session.Session{SignIn: s.SignIn, Signer: a.Signer}, earlier); err != nil {
 		return err
 	} else if s.Account == nil {
@@ -62,8 +68,13 @@ func (b *Browser) start(ctx context.Context, a attempt.Loaded, s *session.Sessio
 	if err != nil {
 		return err
 	}
-	// A logout leaves its mark before it looks for sessions, so one of the two sees the other.
-	if err = b.checkSignOut(ctx, a); errors.Is(err, errOvertaken) {
+	return b.endIfOvertaken(ctx, a, begun)
+}
+
+// endIfOvertaken follows the start of a session. A logout leaves its mark before it looks for sessions, so one of the two sees the other.
+func (b *Browser) endIfOvertaken(ctx context.Context, a attempt.Loaded, begun *session.Session) error {
+	err := b.checkSignOut(ctx, a)
+	if errors.Is(err, errOvertaken) {
 		err = cmp.Or(b.Sessions.End(ctx, session.Ending{SignIn: begun.SignIn}), err)
 	}
 	return err

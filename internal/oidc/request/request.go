@@ -15,6 +15,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 
 	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/oidc/guest"
 	"github.com/muster-idp/muster/internal/oidc/library"
 	"github.com/muster-idp/muster/internal/oidc/param"
 	"github.com/muster-idp/muster/internal/problem"
@@ -31,6 +32,12 @@ const (
 // ResponseModes are the ways in which an answer can return to an application.
 var ResponseModes = []oidc.ResponseMode{oidc.ResponseModeQuery, oidc.ResponseModeFragment, oidc.ResponseModeFormPost}
 
+// The parameters of which a request may have only one each.
+var (
+	destinationParameters = []string{"client_id", "redirect_uri", "response_mode", "state"}
+	otherParameters       = []string{"scope", "response_type", "nonce", "prompt", "max_age", "code_challenge", "code_challenge_method"}
+)
+
 var s256Challenge = regexp.MustCompile(`^[\w-]{43}$`)
 
 // A Request is what an application asked for, once checked.
@@ -46,9 +53,14 @@ type Request struct {
 	Hint        string            `json:"hint,omitempty"`      // the subject that id_token_hint names
 	Locales     string            `json:"locales,omitempty"`   // the start of ui_locales
 
+	Resource string        `json:"resource,omitempty"` // of the API that its access tokens are for
+	Guest    *client.Guest `json:"guest,omitempty"`    // if one asks; Client is then the API
+
 	// These decide whether a session will do, and are not stored.
 	Prompt []string `json:"-"`
 	MaxAge *uint    `json:"-"`
+
+	fault error // that ReadDestination found, for ReadRest to return
 }
 
 // Silent reports whether the person must be shown no page.
@@ -64,19 +76,23 @@ func (r Request) AsksAgain() bool {
 // A Reader checks requests against the registered clients.
 type Reader struct {
 	Clients *client.Registry
+	Guests  *guest.Directory
 	Library *library.Adapter
 }
 
 // ReadDestination returns where the answer to an authorization request goes. Until
 // it has succeeded, a refusal is shown as a page and never redirected.
 func (r *Reader) ReadDestination(ctx context.Context, all url.Values) (*client.Client, Request, error) {
-	form, err := param.Pick(all, "client_id", "redirect_uri", "response_mode", "state")
+	form, err := param.Pick(all, destinationParameters...)
 	if err != nil {
 		return nil, Request{}, err
 	}
 	fillFromObject(form, all.Get("request"))
-	c, err := r.Clients.Get(ctx, form.Get("client_id"))
-	if problem.Is(err, client.CodeUnknown) {
+	req := Request{RedirectURI: form.Get("redirect_uri"), Mode: oidc.ResponseMode(form.Get("response_mode")), State: form.Get("state")}
+	var c *client.Client
+	if id := form.Get("client_id"); guest.IsID(id) {
+		c, err = r.host(ctx, id, all, &req)
+	} else if c, err = r.Clients.Get(ctx, id); problem.Is(err, client.CodeUnknown) {
 		err = problem.Invalid("invalid_client", "the client_id is missing, or is not that of a registered application")
 	}
 	if err == nil {
@@ -85,7 +101,7 @@ func (r *Reader) ReadDestination(ctx context.Context, all url.Values) (*client.C
 	if err != nil {
 		return nil, Request{}, err
 	}
-	req := Request{Client: c.ID, RedirectURI: form.Get("redirect_uri"), Mode: oidc.ResponseMode(form.Get("response_mode")), State: form.Get("state")}
+	req.Client = c.ID
 	locales := all.Get("ui_locales")
 	req.Locales = strings.ToValidUTF8(locales[:min(len(locales), maxLocalesLength)], "")
 	if !c.AllowsRedirect(req.RedirectURI) {
@@ -109,16 +125,18 @@ func checkText(name, value string, limit int) error {
 // ReadRest checks the rest of an authorization request, and completes req.
 func (r *Reader) ReadRest(ctx context.Context, c *client.Client, all url.Values, req *Request) error {
 	// The library's decoder ignores the case of a name, so it sees only the names picked here.
-	form, err := param.Pick(all, "scope", "response_type", "nonce", "prompt", "max_age", "code_challenge", "code_challenge_method")
+	form, err := param.Pick(all, otherParameters...)
 	if err != nil {
 		return err
 	}
 	asked := oidc.AuthRequest{ClientID: c.ID, RedirectURI: req.RedirectURI}
 	switch {
+	case req.fault != nil:
+		return req.fault
 	case all.Get("request") != "":
 		return problem.Invalid("request_not_supported", "request objects are not supported")
 	case all.Get("request_uri") != "":
-		return problem.Invalid("request_uri_not_supported", "request_uri is not supported")
+		return problem.Invalid("request_uri_not_supported", "request_uri takes only what the pushed authorization endpoint has given")
 	case all.Get("registration") != "":
 		return problem.Invalid("registration_not_supported", "the registration parameter is not supported")
 	case req.Mode != "" && !slices.Contains(ResponseModes, req.Mode):
@@ -128,9 +146,10 @@ func (r *Reader) ReadRest(ctx context.Context, c *client.Client, all url.Values,
 	case r.Library.DecodeRequest(&asked, form) != nil:
 		return problem.Invalid("invalid_request", "max_age must be a whole number of seconds")
 	}
-	if req.Scopes, req.Group, err = ReadScopes(c, strings.Fields(form.Get("scope"))); err != nil {
+	if err := r.ReadAccess(ctx, c, all, form.Get("scope"), req); err != nil {
 		return err
 	}
+	asked.Scopes = []string{ScopeOpenID} // the library wants some, and they have been judged
 	if err := checkChallenge(c, &asked); err != nil {
 		return err
 	}

@@ -23,10 +23,17 @@ const (
 // KnownScopes are those that mean something here, besides the one that names a group.
 var KnownScopes = []string{ScopeOpenID, ScopeProfile, ScopeEmail, "groups", ScopeOffline}
 
-// ReadScopes returns the scopes that mean something here, and the group they ask for, if any.
-func ReadScopes(c *client.Client, asked []string) (scopes []string, group string, err error) {
+// meaningful reports whether a scope can be granted to a client, for an API or with nil for none.
+// A guest learns nothing of the person by itself, so it has profile and email only if the API lists them.
+func meaningful(c, api *client.Client, scope string) bool {
+	return api != nil && slices.Contains(api.Scopes, scope) || strings.HasPrefix(scope, scopeGroup) ||
+		scope == ScopeOffline || c.Guest == nil && slices.Contains(KnownScopes, scope)
+}
+
+// readScopes returns the scopes that are meaningful, and the group they ask for, if any.
+func readScopes(c, api *client.Client, asked []string) (scopes []string, group string, err error) {
 	for _, scope := range asked {
-		if slices.Contains(scopes, scope) {
+		if slices.Contains(scopes, scope) || !meaningful(c, api, scope) {
 			continue
 		}
 		if encoded, ok := strings.CutPrefix(scope, scopeGroup); ok {
@@ -38,12 +45,10 @@ func ReadScopes(c *client.Client, asked []string) (scopes []string, group string
 			if err != nil || len(encoded) > maxGroupScope || !c.Accepts(group) {
 				return nil, "", problem.Invalid("invalid_scope", "the membership scope names a group that is not in this client's allowed_purposes")
 			}
-		} else if !slices.Contains(KnownScopes, scope) {
-			continue
 		}
 		scopes = append(scopes, scope)
 	}
-	if !slices.Contains(scopes, ScopeOpenID) {
+	if api == nil && !slices.Contains(scopes, ScopeOpenID) {
 		return nil, "", problem.Invalid("invalid_scope", "the scope must include openid")
 	}
 	return scopes, group, nil
@@ -82,8 +87,6 @@ func AllDisclosures(c *client.Client) []string { return Disclosures(c, KnownScop
 
 // RefreshScopes returns the scopes that a refresh asks for. Those that mean nothing here
 // were ignored in the first request, and clients send the same list again.
-func RefreshScopes(scope string) []string {
-	return slices.DeleteFunc(strings.Fields(scope), func(s string) bool {
-		return !slices.Contains(KnownScopes, s) && !strings.HasPrefix(s, scopeGroup)
-	})
+func RefreshScopes(c, api *client.Client, scope string) []string {
+	return slices.DeleteFunc(strings.Fields(scope), func(s string) bool { return !meaningful(c, api, s) })
 }

@@ -47,6 +47,9 @@ func (st *Store) holder(s *signin.SignIn) string {
 	if s.Account != nil {
 		who += " " + s.Account.ID
 	}
+	if s.Guest != nil {
+		who += " for " + s.Guest.ID
+	}
 	return st.macs.Text("session holder", s.SessionID, who)
 }
 

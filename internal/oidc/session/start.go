@@ -89,7 +89,7 @@ func (st *Store) replaceOthers(ctx context.Context, c *client.Client, subject st
 	return own, st.End(ctx, replaced...)
 }
 
-// StartDevice stores the sign-in of a device, which has no cookie.
-func (st *Store) StartDevice(ctx context.Context, c *client.Client, s *signin.SignIn) error {
+// StartApart stores the sign-in of a device or a guest, which has no cookie and answers no later request.
+func (st *Store) StartApart(ctx context.Context, c *client.Client, s *signin.SignIn) error {
 	return st.insert(ctx, c, &Session{SignIn: *s})
 }

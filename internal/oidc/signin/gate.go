@@ -48,10 +48,10 @@ func (g *Gate) Admit(ctx context.Context, c *client.Client, signer did.DID, prov
 	return g.newSignIn(c, signer.String(), proved, &standing.Account)
 }
 
-// AdmitAgain returns a sign-in at an application on the strength of one with its organisation, by the
+// AdmitAgain returns a sign-in at an application on the strength of one elsewhere in its organisation, by the
 // same signer and at the same time. It is nil if the application accepts none of the person's groups.
-func (g *Gate) AdmitAgain(ctx context.Context, c, portal *client.Client, first *SignIn, signer, asked string) (*SignIn, error) {
-	standing, err := g.Standing(ctx, portal, first)
+func (g *Gate) AdmitAgain(ctx context.Context, c, from *client.Client, first *SignIn, signer, asked string) (*SignIn, error) {
+	standing, err := g.Standing(ctx, from, first)
 	if err != nil {
 		return nil, err
 	}
@@ -74,7 +74,7 @@ func (g *Gate) AtPortal(portal *client.Client, s *SignIn) SignIn {
 
 func (g *Gate) newSignIn(c *client.Client, signer string, proved *proof.Proved, account *proof.Account) (*SignIn, error) {
 	s := &SignIn{Client: c.ID, SubjectType: c.SubjectType, Membership: proved, AuthTime: g.Now().Unix(), SessionID: rand.Text()}
-	s.Registration, s.Organization, s.Delistings, s.Account = c.Registration, c.Organization, c.Delistings, account
+	s.Registration, s.Organization, s.Delistings, s.Account, s.Guest = c.Registration, c.Organization, c.Delistings, account, c.Guest
 	switch {
 	case c.SubjectType == client.SubjectDID && len(signer) > MaxSubjectLength:
 		return nil, problem.Invalid("invalid_assertion", "the DID is too long to be the sub at %s: it has %d characters, and OpenID Connect allows %d; "+
@@ -110,6 +110,8 @@ func (g *Gate) Check(ctx context.Context, c *client.Client, s *SignIn) error {
 		return InvalidGrant("the client's organisation does not list it")
 	case s.Delistings < c.Delistings, s.Organization != "" && s.Organization != c.Organization:
 		return InvalidGrant("the client has been delisted, or has left its organisation, since this sign-in")
+	case s.Guest != nil && !c.Admits(*s.Guest):
+		return InvalidGrant("the API no longer takes this client")
 	case client.IsPortal(c.ID) && s.Account != nil: // it lasts while the person has any group
 		return asGrant(g.Groups.CheckAccount(ctx, c, *s.Account))
 	case s.SubjectType != c.SubjectType, s.Membership == nil && c.RequireMembership:

@@ -27,6 +27,8 @@ type SignIn struct {
 	Delistings   int64  `json:"delistings,omitzero"`
 	// Account is set if a witness showed an organisation's application who the person is.
 	Account *proof.Account `json:"account,omitempty"`
+	// Guest is set if the sign-in is at an API, on behalf of a client that nobody registered.
+	Guest *client.Guest `json:"guest,omitempty"`
 }
 
 // AMR lists what was checked, and nothing else.
@@ -46,6 +48,14 @@ func (s *SignIn) GroupName(c *client.Client) string {
 		return ""
 	}
 	return s.Membership.Group.NameFor(c.Owner())
+}
+
+// Caller returns the id of the client that holds the sign-in's codes and tokens.
+func (s *SignIn) Caller() string {
+	if s.Guest != nil {
+		return s.Guest.ID
+	}
+	return s.Client
 }
 
 // Person returns the id of the Account, or "".

@@ -1,4 +1,4 @@
-// Package signing keeps the keys that sign ID tokens and logout tokens.
+// Package signing keeps the keys that sign ID tokens, APIs' tokens and logout tokens.
 //
 // Open them with NewKeys and call Maintain regularly: it makes the first keys and follows the
 // schedule. Ask for the Signer at each use, and serve Published as the JWKS. Rotate and

@@ -7,6 +7,7 @@ import (
 	"errors"
 
 	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/oidc/sealed"
 	"github.com/muster-idp/muster/internal/storage/cache"
 	"github.com/muster-idp/muster/internal/storage/db"
 )
@@ -26,33 +27,43 @@ const accessLabel = "access token"
 
 var accessEncoding = base64.RawURLEncoding.Strict()
 
-func (s *Service) formatAccess(a *accessRecord) (string, error) {
+func (s *Service) seal(label string, a *accessRecord) (string, error) {
 	plain, err := json.Marshal(a)
-	return accessEncoding.EncodeToString(s.Keyring.Seal(accessLabel, plain)), err
+	return accessEncoding.EncodeToString(s.Keyring.Seal(label, plain)), err
 }
 
-// openAccess returns the record of an access token that has not expired, or invalid_grant.
-func (s *Service) openAccess(ctx context.Context, token string) (a *accessRecord, err error) {
-	sealed, err := accessEncoding.DecodeString(token)
+// unseal returns the record that was sealed under a label if it has not expired, or invalid_grant.
+func (s *Service) unseal(label, text string) (a *accessRecord, err error) {
+	sealed, err := accessEncoding.DecodeString(text)
 	if err != nil {
 		return nil, errNoGrant
 	}
-	if plain, unsealErr := s.Keyring.Unseal(accessLabel, sealed); unsealErr == nil {
-		err = json.Unmarshal(plain, &a)
-	} else {
-		a, err = s.openCachedAccess(ctx, token)
+	plain, err := s.Keyring.Unseal(label, sealed)
+	if err != nil {
+		return nil, errNoGrant
 	}
-	if err == nil && s.Now().Unix() >= a.Expires {
+	if err = json.Unmarshal(plain, &a); err == nil && s.Now().Unix() >= a.Expires {
 		return nil, errNoGrant
 	}
 	return a, err
 }
 
+// openAccess returns the record of an opaque access token that has not expired, or invalid_grant.
+func (s *Service) openAccess(ctx context.Context, token string) (*accessRecord, error) {
+	if len(token) == cachedAccessLength {
+		return s.openCachedAccess(ctx, token)
+	}
+	return s.unseal(accessLabel, token)
+}
+
+// cachedAccessLength is shorter than anything sealed.
+var cachedAccessLength = len(sealed.NewSecret())
+
 // openCachedAccess opens a token of the first release, which was a secret with a record in the cache.
 func (s *Service) openCachedAccess(ctx context.Context, token string) (*accessRecord, error) {
 	slot := s.cachedAccess.At(token)
 	a, err := slot.Get(ctx)
-	if errors.Is(err, cache.ErrMissing) || err == nil && a.ID == "" { // without a stored grant, no logout could end it
+	if errors.Is(err, cache.ErrMissing) || err == nil && (a.ID == "" || s.Now().Unix() >= a.Expires) { // without a stored grant, no logout could end it
 		return nil, errNoGrant
 	} else if err != nil {
 		return nil, err
@@ -61,29 +72,31 @@ func (s *Service) openCachedAccess(ctx context.Context, token string) (*accessRe
 	return a, nil
 }
 
-// findAccess returns the record of an access token that has not ended or been revoked, or invalid_grant.
+// findAccess returns the record of an opaque access token that has not ended or been revoked, or invalid_grant.
 func (s *Service) findAccess(ctx context.Context, token string) (*accessRecord, error) {
 	a, err := s.openAccess(ctx, token)
 	if err != nil {
 		return nil, err
 	}
+	return a, s.checkAccess(ctx, a)
+}
+
+func (s *Service) checkAccess(ctx context.Context, a *accessRecord) error {
 	if a.ID != "" {
 		if err := s.checkStored(ctx, &a.grant); err != nil {
-			return nil, err
+			return err
 		}
 	}
 	if a.ID == "" || !a.Detached {
 		if err := s.Sessions.Live(ctx, &a.SignIn, a.ID != ""); err != nil {
-			return nil, err
+			return err
 		}
 	}
-	switch err := s.DB.QueryRow(ctx, `SELECT 1 FROM oidc_revocations WHERE id = $1`, a.Name).Scan(new(int64)); {
-	case err == nil:
-		return nil, errNoGrant
-	case !errors.Is(err, db.ErrNoRows):
-		return nil, err
+	revoked, err := db.Found(s.DB.QueryRow(ctx, `SELECT 1 FROM oidc_revocations WHERE id = $1`, a.Name).Scan(new(int64)))
+	if revoked {
+		return errNoGrant
 	}
-	return a, nil
+	return err
 }
 
 func (s *Service) revokeAccess(ctx context.Context, name string, expires int64) error {

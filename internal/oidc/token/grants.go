@@ -90,7 +90,7 @@ func (s *Service) checkStored(ctx context.Context, g *grant) error {
 	if errors.Is(err, db.ErrNoRows) {
 		return errNoGrant
 	} else if err == nil {
-		g.SignIn = stored.SignIn
+		g.SignIn, g.AtAPI = stored.SignIn, stored.AtAPI
 	}
 	return err
 }

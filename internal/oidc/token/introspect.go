@@ -3,16 +3,21 @@ package token
 import (
 	"context"
 	"maps"
+	"regexp"
 	"strings"
 
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/oidc/signin"
 )
 
-// isRefresh tells the two kinds of token apart, so token_type_hint is not needed.
-func isRefresh(token string) bool { return strings.Contains(token, ".") }
+// The kinds of token are told apart by their form, so token_type_hint is not needed. An opaque access
+// token has no dot. A refresh token has two, around a number, and a JWT has two around its claims.
+var refreshForm = regexp.MustCompile(`^[\w-]+\.\d+\.[\w-]+$`)
 
-// Introspect describes a client's own token as RFC 7662 asks. Any other is inactive.
+func isRefresh(token string) bool { return refreshForm.MatchString(token) }
+func isJWT(token string) bool     { return strings.Contains(token, ".") && !isRefresh(token) }
+
+// Introspect describes, as RFC 7662 asks, a client's own token or one for it as an API. Any other is inactive.
 func (s *Service) Introspect(ctx context.Context, c *client.Client, token string) (map[string]any, error) {
 	about, err := s.describeToken(ctx, c, token)
 	if signin.IsInvalidGrant(err) {
@@ -22,6 +27,9 @@ func (s *Service) Introspect(ctx context.Context, c *client.Client, token string
 }
 
 func (s *Service) describeToken(ctx context.Context, c *client.Client, token string) (map[string]any, error) {
+	if isJWT(token) {
+		return s.describeAPIToken(ctx, c, token)
+	}
 	var g *grant
 	var about map[string]any
 	if isRefresh(token) {
@@ -29,7 +37,7 @@ func (s *Service) describeToken(ctx context.Context, c *client.Client, token str
 		if err != nil {
 			return nil, err
 		}
-		if stored.replayed(t.generation, s.Now()) {
+		if stored.Caller() != c.ID || stored.replayed(t.generation, s.Now()) {
 			return nil, errNoGrant
 		}
 		g, about = &stored.grant, map[string]any{"token_type": "refresh_token", "exp": stored.expires}
@@ -41,6 +49,9 @@ func (s *Service) describeToken(ctx context.Context, c *client.Client, token str
 		g, about = &a.grant, map[string]any{"token_type": "Bearer", "iat": a.Issued, "exp": a.Expires}
 	}
 	claims, err := s.currentClaims(ctx, c, g)
+	if err == nil {
+		_, err = s.audience(ctx, c, g)
+	}
 	maps.Copy(about, claims)
 	maps.Copy(about, map[string]any{
 		"active": true, "iss": s.Issuer, "aud": c.ID, "client_id": c.ID,
@@ -61,13 +72,17 @@ func (s *Service) Revoke(ctx context.Context, c *client.Client, token string) er
 func (s *Service) revokeOwn(ctx context.Context, c *client.Client, token string) error {
 	if isRefresh(token) {
 		_, stored, err := s.findRefresh(ctx, token)
-		if err != nil || stored.Client != c.ID {
+		if err != nil || stored.Caller() != c.ID {
 			return err
 		}
 		return s.deleteGrant(ctx, stored.ID)
 	}
-	a, err := s.openAccess(ctx, token)
-	if err != nil || a.Client != c.ID {
+	open := s.openAccess
+	if isJWT(token) {
+		open = s.openAPIToken
+	}
+	a, err := open(ctx, token)
+	if err != nil || a.Caller() != c.ID {
 		return err
 	}
 	return s.revokeAccess(ctx, a.Name, a.Expires)

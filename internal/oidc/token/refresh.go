@@ -7,6 +7,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"fmt"
+	"net/url"
 	"slices"
 	"strconv"
 	"strings"
@@ -68,19 +69,29 @@ func (g *storedGrant) recentRotations(now time.Time) []int64 {
 	return slices.DeleteFunc(slices.Clone(g.rotations), func(at int64) bool { return now.Sub(time.Unix(at, 0)) > ReuseWindow })
 }
 
-// Refresh trades a refresh token for new tokens, narrowed to scope unless that is empty.
-func (s *Service) Refresh(ctx context.Context, c *client.Client, text, scope string) (*Response, error) {
+// Refresh trades a refresh token for new tokens. body may name the grant's resource, and narrow its scope.
+func (s *Service) Refresh(ctx context.Context, caller *client.Client, text string, body url.Values) (*Response, error) {
 	presented, stored, err := s.findRefresh(ctx, text)
 	if err != nil {
 		return nil, err
 	}
 	g := stored.grant
-	g.Scopes, err = s.Library.ValidateRefresh(ctx, c, library.Grant{SignIn: g.SignIn, Scopes: g.Scopes}, text, request.RefreshScopes(scope))
+	c, err := s.clientOf(ctx, caller, &g.SignIn)
 	if err != nil {
 		return nil, err
+	} else if g.Client != c.ID {
+		return nil, signin.InvalidGrant("the refresh token was issued to another client")
+	} else if err := s.Sessions.Check(ctx, c, &g.SignIn, g.ID); err != nil {
+		return nil, err
 	}
-
-	if err := s.Sessions.Check(ctx, c, &g.SignIn, g.ID); err != nil {
+	api, err := s.audience(ctx, c, &g)
+	if err != nil {
+		return nil, err
+	} else if err := g.checkResource(c, body); err != nil {
+		return nil, err
+	}
+	g.Scopes, err = s.Library.ValidateRefresh(ctx, c, library.Grant{SignIn: g.SignIn, Scopes: g.Scopes}, text, request.RefreshScopes(c, api, body.Get("scope")))
+	if err != nil {
 		return nil, err
 	}
 	if stored.replayed(presented.generation, s.Now()) {
@@ -96,7 +107,7 @@ func (s *Service) Refresh(ctx context.Context, c *client.Client, text, scope str
 	if ended != nil && !signin.IsInvalidGrant(ended) {
 		return nil, ended
 	}
-	t, err := s.mint(ctx, c, &g, "", ended != nil)
+	t, err := s.mint(ctx, c, api, &g, "", ended != nil)
 	if err != nil {
 		return nil, err
 	}

@@ -2,7 +2,8 @@
 //
 // Service.NewCode answers an authorization request. ExchangeCode, ExchangeDeviceCode and Refresh
 // give tokens to a client that the caller has authenticated; Userinfo and Introspect read them;
-// Revoke ends them. Every use asks session.Store whether the sign-in still holds.
+// Revoke ends them. Redeem and Visitor do the same for a site that a proxy guards.
+// Every use asks session.Store whether the sign-in still holds.
 // Call ForgetExpired regularly.
 package token
 
@@ -13,10 +14,12 @@ import (
 	"github.com/muster-idp/muster/internal/crypto/keyring"
 	"github.com/muster-idp/muster/internal/membership/proof"
 	"github.com/muster-idp/muster/internal/oidc/attempt"
+	"github.com/muster-idp/muster/internal/oidc/guest"
 	"github.com/muster-idp/muster/internal/oidc/library"
 	"github.com/muster-idp/muster/internal/oidc/sealed"
 	"github.com/muster-idp/muster/internal/oidc/session"
 	"github.com/muster-idp/muster/internal/oidc/signincount"
+	"github.com/muster-idp/muster/internal/oidc/signing"
 	"github.com/muster-idp/muster/internal/storage/cache"
 	"github.com/muster-idp/muster/internal/storage/db"
 )
@@ -34,6 +37,8 @@ type Options struct {
 	Groups          *proof.Service
 	Sessions        *session.Store
 	Library         *library.Adapter
+	Keys            *signing.Keys
+	Guests          *guest.Directory
 	Attempts        *attempt.Service
 	Counts          *signincount.Counter
 	Now             func() time.Time

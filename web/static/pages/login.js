@@ -193,7 +193,7 @@ async function start() {
   find("#create").hidden = Boolean(lacking) || !new Vault().empty || !welcomesNewcomers(attempt);
   find("#ask [data-other-passkey]").hidden = Boolean(lacking) || !organization?.lacks_group;
   // A page that was sent to someone must be read, so there Enter alone signs nothing.
-  if (!document.querySelector("#elsewhere")) button.focus({ preventScroll: true });
+  if (!document.querySelector("#elsewhere, #guest")) button.focus({ preventScroll: true });
   if (attempt.same_browser && attempt.cross_device) await watch();
 }
 

@@ -29,6 +29,9 @@ type addedClient struct {
 	RedirectURIs []string  `json:"redirect_uris"`
 	Contract     commit.ID `json:"contract_id"`
 
+	Resource       string `json:"resource,omitempty"`
+	ForwardAuthURL string `json:"forward_auth_url,omitempty"`
+
 	Organization string               `json:"organization,omitempty"`
 	Listing      client.ListingStatus `json:"listing,omitempty"`
 	Proposal     commit.ID            `json:"proposal_id,omitzero"` // of the listing
@@ -54,6 +57,13 @@ func newClientAddCommand() *cobra.Command {
 	flags.StringArrayVar(&c.VisibleGroups, "visible-group", nil, "with --organization, tell it only of this `GROUP`; repeat for several")
 	flags.BoolVar(&c.CrossDevice, "cross-device", c.CrossDevice, "let another device, or idp login, approve a sign-in; false with --organization")
 	flags.StringVar(&c.BackchannelLogoutURI, "backchannel-logout-uri", "", "the `URI` that is told of sign-outs and removals")
+	flags.StringVar(&c.Resource, "resource", "", "make it an API, whose tokens have this `URI` as their audience")
+	flags.StringArrayVar(&c.Scopes, "scope", nil, "with --resource, a `SCOPE` that its tokens may have; repeat for several")
+	flags.DurationVar(&c.AccessTokenTTL, "access-token-ttl", 0, "with --resource, the `DURATION` of its tokens (default 5m)")
+	flags.StringArrayVar(&c.GuestRedirectURIs, "guest-redirect-uri", nil, "with --resource, take unregistered clients at this `URI`, or at loopback; repeat for several")
+	flags.StringArrayVar(&c.ClientDocumentHosts, "client-document-host", nil, "a `HOST` whose metadata documents may describe such a client; repeat for several")
+	flags.StringArrayVar(&c.Resources, "calls", nil, "with --organization, let it call the API with this `RESOURCE`; repeat for several")
+	flags.StringArrayVar(&c.ForwardAuth, "forward-auth", nil, "an `ORIGIN` at which a proxy guards it; repeat for several")
 	flags.String("logo", "", "its logo's `FILE`: PNG, JPEG, WebP, GIF or SVG")
 	public := flags.Bool("public", false, "give it no client secret, as for a browser or native app")
 	readSetup := setupFlags(cmd)
@@ -73,6 +83,9 @@ func newClientAddCommand() *cobra.Command {
 			Issuer: cfg.Issuer, DiscoveryURL: strings.TrimSuffix(cfg.Issuer, "/") + "/.well-known/openid-configuration",
 			ID: c.ID, APIKey: setup.APIKey, RedirectURIs: append([]string{}, c.RedirectURIs...), Organization: c.Organization,
 		}
+		if added.Resource = c.Resource; len(c.ForwardAuth) > 0 {
+			added.ForwardAuthURL = strings.TrimSuffix(cfg.Issuer, "/") + "/forward-auth/" + c.ID
+		}
 		if !*public {
 			added.Secret = client.NewSecret()
 			c.SetSecret(added.Secret)
@@ -80,7 +93,7 @@ func newClientAddCommand() *cobra.Command {
 		if added.Contract, err = register(cmd, core, &c, setup); err != nil {
 			return err
 		}
-		if len(c.RedirectURIs) == 0 {
+		if len(c.RedirectURIs)+len(c.ForwardAuth) == 0 && !c.IsAPI() {
 			cli.Advise(cmd, "warning: with no --redirect-uri, no browser can sign in to it until one is added in the console")
 		}
 		if c.Organization != "" {
@@ -184,6 +197,13 @@ func (a addedClient) report() *cli.TextReport {
 		r.Line("  Redirect URI:   %s", uri)
 	}
 	r.Line("  Scopes:         openid")
+	if a.Resource != "" {
+		r.Line("  Token audience: %s", a.Resource)
+	}
+	if a.ForwardAuthURL != "" {
+		r.Line("\nFor its proxy, which needs no secret:")
+		r.Line("  Forward auth:   %s", a.ForwardAuthURL)
+	}
 	if a.Organization != "" {
 		r.Line("\nIn the contract of %s it is %s.", a.Organization, listingWords[a.Listing])
 	}

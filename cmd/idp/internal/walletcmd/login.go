@@ -78,6 +78,9 @@ func printLogin(cmd *cobra.Command, r wallet.Result) error {
 func confirmLogin(cmd *cobra.Command, a wallet.Attempt, zk bool) error {
 	cli.Note(cmd, "Site:       %s", strings.TrimSpace(a.ClientName+"  "+a.ClientOrigin))
 	cli.Note(cmd, "Server:     %s", a.Issuer)
+	if g := a.Guest; g != nil {
+		cli.Note(cmd, "Asked by:   a program that calls itself %q, which nobody has registered; it gets to use the site as you, with the scopes %q", g.Name, g.Scopes)
+	}
 	elsewhere := !a.SameBrowser || a.DeviceFlow
 	if elsewhere {
 		cli.Note(cmd, "Match code: %s (the page or device that asks must show the same)", a.MatchCode)
