@@ -107,6 +107,14 @@ clients:
     placeholder_email: false # true: an unverified address under .invalid for those with none
     trust_profile_email: false # true: email_verified is true for a profile's address
 
+    resource: "" # makes it an API: the audience of its tokens; see docs/apis.md
+    scopes: [] # that those tokens may have
+    access_token_ttl: 0s # how long they last; 0s is five minutes
+    guest_redirect_uris: [] # where clients that nobody registered may be answered: https addresses, or loopback
+    client_document_hosts: [] # the hosts from which their metadata documents are fetched
+    resources: [] # the APIs of its organisation that it may call
+    forward_auth: [] # the origins at which a proxy guards it; see docs/forward-auth.md
+
     # Read once, when the client's contract is made. Later changes are commits.
     stewards: {} # name: public key, from `idp identity show NAME --public-key-hex`
     steward_changes: unanimous # or majority
