@@ -9,6 +9,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 )
 
 // pagePolicy ends with form-action, so that a page can append to it. Trusted
@@ -54,19 +55,26 @@ func (s *Site) render(w http.ResponseWriter, status int, name string, data any, 
 }
 
 func (s *Site) execute(body *bytes.Buffer, name string, data any) error {
-	page := s.pages[name]
-	if page == nil {
+	parse := s.pages[name]
+	if parse == nil {
 		return fs.ErrNotExist
+	}
+	page, err := parse()
+	if err != nil {
+		return err
 	}
 	return page.ExecuteTemplate(body, "layout", data)
 }
 
-func (s *Site) parsePages() (map[string]*template.Template, error) {
+// A lazyPage is parsed when it is first shown. Parsing every page would be most of a server's start.
+type lazyPage func() (*template.Template, error)
+
+func (s *Site) parsePages() (map[string]lazyPage, error) {
 	shared, err := template.New("").Funcs(s.funcs()).ParseFS(files, "templates/_*.html")
 	if err != nil {
 		return nil, err
 	}
-	pages := map[string]*template.Template{}
+	pages := map[string]lazyPage{}
 	err = fs.WalkDir(files, "templates", func(file string, d fs.DirEntry, err error) error {
 		if err == nil && d.IsDir() && file != "templates" && s.words.language != Languages[0] {
 			return fs.SkipDir // the console is in English only
@@ -80,13 +88,15 @@ func (s *Site) parsePages() (map[string]*template.Template, error) {
 				return err
 			}
 		}
-		page, err := shared.Clone()
-		if err != nil {
-			return err
-		}
 		name := strings.TrimSuffix(strings.TrimPrefix(file, "templates/"), ".html")
-		pages[name], err = page.ParseFS(files, slices.Concat(parts, []string{file})...)
-		return err
+		pages[name] = sync.OnceValues(func() (*template.Template, error) {
+			page, err := shared.Clone()
+			if err != nil {
+				return nil, err
+			}
+			return page.ParseFS(files, slices.Concat(parts, []string{file})...)
+		})
+		return nil
 	})
 	return pages, err
 }

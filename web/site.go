@@ -12,7 +12,6 @@ import (
 	"cmp"
 	"embed"
 	"fmt"
-	"html/template"
 	"log/slog"
 	"net/http"
 	"net/url"
@@ -40,13 +39,13 @@ type Site struct {
 	issuer string
 	base   string // the issuer's path without a final slash
 	assets *assets
-	pages  map[string]*template.Template
+	pages  map[string]lazyPage
 	words  *catalogue
 	spoken []*Site // this site in each of Languages
 	log    *slog.Logger
 }
 
-// New parses every template and loads the prover, so that a fault in either stops start-up.
+// New loads the prover, so that a fault in it stops start-up.
 func New(o Options) (*Site, error) {
 	issuer, err := url.Parse(o.Issuer)
 	if err != nil || issuer.Host == "" {

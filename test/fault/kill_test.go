@@ -17,6 +17,7 @@ var kills = flag.Int("kills", 0, "how often to kill the server on each engine")
 func TestKillLosesNothingAcknowledged(t *testing.T) {
 	t.Parallel()
 	harness.EachEngine(t, func(t *testing.T, in *harness.Install) {
+		in.Wrapper = []string{"env", "GOGC=800"} // none of them lives long enough to need its garbage collected
 		server := withOrganization(in).Serve(t)
 		w, moments := newWorkload(t, in.Via(t, server)), rand.New(rand.NewPCG(7, 50))
 		n := cmp.Or(*kills, times(len(w.workers), 50))
