@@ -79,6 +79,8 @@ func copyProgram(t *testing.T, from, to string) {
 
 // openGitea presses Gitea's button for Muster.
 func (a *app) openGitea(p person) {
+	// On a busy machine Gitea logs its own slowness as an error, which would fail the test.
+	p.Extend(`() => { const log = console.error; console.error = (...args) => /^slow /.test(args[0]) || log(...args) }`)
 	p.Open(a.url + "/user/login")
 	p.Press("Sign in with muster")
 }

@@ -12,7 +12,9 @@ var testedVersion = regexp.MustCompile(`(?m)^\*\*Tested\*\* with version (\d+\.\
 func TestEachPageSaysWhichVersionIsRun(t *testing.T) {
 	// Debian's programs have no pin: they are whichever the system has.
 	pins := map[string]string{
-		"apache": "", "gitea": "gitea=", "oauth2-proxy": "/oauth2-proxy/v7 v", "kubelogin": "int128/kubelogin v",
+		"apache": "", "nginx": "", "caddy": "", "traefik": "traefik=",
+		"mcp-go": "/go-sdk v", "mcp-typescript": `"@modelcontextprotocol/client": "`,
+		"gitea": "gitea=", "oauth2-proxy": "/oauth2-proxy/v7 v", "kubelogin": "int128/kubelogin v",
 		"authjs": `"@auth/express": "`, "openid-client": `"openid-client": "`, "oidc-client-ts": `"oidc-client-ts": "`,
 	}
 	var pinned string
