@@ -49,9 +49,9 @@ type ReplayOptions struct {
 // Replay audits logs that this installation has exported, in any order, and lands the entries that
 // the database lacks, each as it first landed. tx must be rolled back on an error.
 func (s *Service) Replay(ctx context.Context, tx *db.Tx, logs []Log, o ReplayOptions) ([]Replayed, error) {
-	replays := make([]*replay, len(logs))
+	replays := make([]*logReplay, len(logs))
 	for i, log := range logs {
-		replays[i] = &replay{Service: s, tx: tx, options: o, log: log}
+		replays[i] = &logReplay{Service: s, tx: tx, options: o, log: log}
 		if err := replays[i].readStart(); err != nil {
 			return nil, fmt.Errorf("%s: %w", log.Name, err)
 		}
@@ -72,8 +72,8 @@ func (s *Service) Replay(ctx context.Context, tx *db.Tx, logs []Log, o ReplayOpt
 	return results, nil
 }
 
-// A replay is the work on one log.
-type replay struct {
+// A logReplay is the work on one log.
+type logReplay struct {
 	*Service
 	tx      *db.Tx
 	options ReplayOptions
@@ -87,7 +87,7 @@ type replay struct {
 }
 
 // readStart reads the head and the origin, and leaves the log to be read from its start.
-func (r *replay) readStart() error {
+func (r *logReplay) readStart() error {
 	var read bytes.Buffer
 	lines := bufio.NewScanner(io.TeeReader(r.log.Reader, &read))
 	lines.Buffer(nil, 2*commit.MaxBytes)
@@ -106,23 +106,23 @@ func (r *replay) readStart() error {
 }
 
 // sortByResets puts each contract after the one that it replaced.
-func sortByResets(replays []*replay) {
+func sortByResets(replays []*logReplay) {
 	replaced := map[commit.ID]commit.ID{}
 	for _, r := range replays {
 		if r.origin.Reset != nil {
 			replaced[r.head.Contract] = r.origin.Reset.Contract
 		}
 	}
-	resets := func(r *replay) (n int) {
+	resets := func(r *logReplay) (n int) {
 		for id := replaced[r.head.Contract]; !id.IsZero() && n < len(replaced); id = replaced[id] {
 			n++
 		}
 		return n
 	}
-	slices.SortStableFunc(replays, func(a, b *replay) int { return cmp.Compare(resets(a), resets(b)) })
+	slices.SortStableFunc(replays, func(a, b *logReplay) int { return cmp.Compare(resets(a), resets(b)) })
 }
 
-func (r *replay) run(ctx context.Context) error {
+func (r *logReplay) run(ctx context.Context) error {
 	auditing, stop := context.WithCancel(ctx)
 	defer stop()
 	var failed error
@@ -146,7 +146,7 @@ func (r *replay) run(ctx context.Context) error {
 }
 
 // take compares an entry with the database's, or lands it.
-func (r *replay) take(ctx context.Context, p audit.Passed) error {
+func (r *logReplay) take(ctx context.Context, p audit.Passed) error {
 	rows := sqlstore.Open(r.tx, r.head.Contract)
 	if stored, ok, err := rows.EntryOf(ctx, p.CommitID); err != nil || ok && stored.Hash == p.Hash {
 		return err
@@ -179,7 +179,7 @@ func (r *replay) take(ctx context.Context, p audit.Passed) error {
 }
 
 // endReplaced does the first half of the reset with which the log begins, if it does.
-func (r *replay) endReplaced(ctx context.Context) error {
+func (r *logReplay) endReplaced(ctx context.Context) error {
 	reset := r.origin.Reset
 	if reset == nil {
 		return nil
@@ -197,7 +197,7 @@ func (r *replay) endReplaced(ctx context.Context) error {
 }
 
 // checkEnd refuses to leave a contract in force that is known to have been reset: its keys may be a thief's.
-func (r *replay) checkEnd(ctx context.Context) error {
+func (r *logReplay) checkEnd(ctx context.Context) error {
 	if r.head.ReplacedBy.IsZero() {
 		return nil
 	}

@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"time"
 
@@ -14,9 +15,11 @@ import (
 
 	"github.com/muster-idp/muster/cmd/idp/internal/cli"
 	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/membership"
 	"github.com/muster-idp/muster/internal/operator/oplog"
+	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/server"
 	"github.com/muster-idp/muster/internal/storage/backup"
 	"github.com/muster-idp/muster/internal/storage/db"
@@ -25,6 +28,8 @@ import (
 type restored struct {
 	backup.Summary
 	membership.Replayed
+	// Unregistered lists the owners of logs that neither the backup nor the config has.
+	Unregistered []string `json:"unregistered"`
 }
 
 func newRestoreCommand() *cobra.Command {
@@ -121,7 +126,28 @@ func restoreBackup(ctx context.Context, cfg config.Config, source io.Reader, fil
 		}
 		return recordReplays(ctx, tx, done.Logs)
 	})
+	if err == nil {
+		done.Unregistered, err = unregistered(ctx, d, cfg, done.Logs)
+	}
 	return done, err
+}
+
+func unregistered(ctx context.Context, d *db.DB, cfg config.Config, logs []contract.Replayed) ([]string, error) {
+	stored, err := client.NewRegistry(ctx, d, nil)
+	if err != nil {
+		return nil, err
+	}
+	owners := []string{}
+	for _, log := range logs {
+		if slices.Contains(owners, log.Owner) || slices.ContainsFunc(cfg.Entries(), func(c config.Client) bool { return c.ID == log.Owner }) {
+			continue
+		} else if _, err := stored.Registered(ctx, log.Owner); problem.Is(err, client.CodeUnknown) {
+			owners = append(owners, log.Owner)
+		} else if err != nil {
+			return nil, fmt.Errorf("the restore is done, but its clients cannot be read: %w", err)
+		}
+	}
+	return owners, nil
 }
 
 func recordReplays(ctx context.Context, tx *db.Tx, logs []contract.Replayed) error {
@@ -156,6 +182,9 @@ func (done restored) report(cmd *cobra.Command) error {
 	}
 	if len(done.WithoutLog) > 0 {
 		cli.Note(cmd, "warning: no log was given for %s, so anyone removed there after %s is back in.", strings.Join(done.WithoutLog, ", "), made)
+	}
+	for _, owner := range done.Unregistered {
+		cli.Note(cmd, "warning: %s has its contract back, but neither the backup nor the config registers it. Add it to the config file, with its API key.", owner)
 	}
 	cli.Note(cmd, "Logs do not hold logouts, revoked tokens or erasures, so those after %s are undone.", made)
 	if added > 0 {
