@@ -87,8 +87,27 @@ var compiled = sync.OnceValues(func() (*cs.R1CS, error) {
 	if err != nil {
 		return nil, err
 	}
-	return system.(*cs.R1CS), nil
+	return shorterFactorFirst(system.(*cs.R1CS)), nil
 })
+
+// shorterFactorFirst puts the factors of each constraint in the order that keys of this Version
+// were made for. gnark chose that order up to v0.14, and has since put the longer one first.
+func shorterFactorFirst(system *cs.R1CS) *cs.R1CS {
+	var (
+		form    constraint.BlueprintGenericR1C
+		c       constraint.R1C
+		swapped []uint32
+	)
+	for i := range system.GetNbInstructions() {
+		stored := system.GetInstruction(i)
+		if form.DecompressR1C(&c, stored); len(c.L) > len(c.R) {
+			swapped = swapped[:0]
+			form.CompressR1C(&constraint.R1C{L: c.R, R: c.L, O: c.O}, &swapped)
+			copy(stored.Calldata, swapped)
+		}
+	}
+	return system
+}
 
 // inputs returns the public inputs, in the circuit's order.
 func (st Statement) inputs() fr.Vector {
