@@ -231,7 +231,7 @@ linters:
             - {pkg: database/sql}
         # Pure code has no I/O and no clock, and the prover compiles it to WebAssembly.
         pure:
-          files: ["**/internal/contract/rules/**", "**/internal/crypto/commitment/**", "**/internal/crypto/did/**", "**/internal/crypto/field/**", "**/internal/crypto/merkle/**", "**/internal/crypto/poseidon/**", "**/internal/crypto/zk/**", "**/internal/problem/**", "**/internal/client/ident/**", "!$test"]
+          files: ["**/internal/contract/rules/**", "**/internal/crypto/commitment/**", "**/internal/crypto/crowd/**", "**/internal/crypto/did/**", "**/internal/crypto/field/**", "**/internal/crypto/merkle/**", "**/internal/crypto/poseidon/**", "**/internal/crypto/zk/**", "**/internal/problem/**", "**/internal/client/ident/**", "!$test"]
           list-mode: lax
           allow:
             - github.com/muster-idp/muster/internal/crypto/commitment

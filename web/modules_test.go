@@ -2,13 +2,13 @@ package web_test
 
 import (
 	"encoding/json"
-	"fmt"
-	"math/rand/v2"
 	"os"
 	"reflect"
 	"strings"
 	"testing"
 
+	"github.com/muster-idp/muster/internal/crypto/commitment"
+	"github.com/muster-idp/muster/internal/crypto/crowd"
 	"github.com/muster-idp/muster/internal/crypto/field"
 	"github.com/muster-idp/muster/internal/crypto/merkle"
 	"github.com/muster-idp/muster/test/browsertest"
@@ -19,7 +19,7 @@ func modules(t *testing.T) *browsertest.Person {
 	s, p := serve(t), browsertest.New(t)
 	p.Open(s.issuer + "/wallet")
 	p.Run(`async (folder) => {
-		const names = ["bytes", "field", "poseidon", "identity", "merkle", "commit", "recovery"];
+		const names = ["bytes", "field", "poseidon", "identity", "merkle", "crowd", "commit", "recovery"];
 		window.m = Object.assign({}, ...await Promise.all(names.map((name) => import(folder + name + ".js"))));
 	}`, s.StaticPath("wallet/"))
 	return p
@@ -73,37 +73,16 @@ func TestModulesReproduceTheVectors(t *testing.T) {
 	}
 }
 
-func TestBucketGivesTheWitnessThatTheServerWould(t *testing.T) {
+func TestModulesCountCrowdsAndNameScopesAsGoDoes(t *testing.T) {
 	t.Parallel()
-	random, tiles := rand.New(rand.NewPCG(1, 2)), merkle.Memory{}
-	slots := []uint32{0, 1, 2, 255, 256, 70_000, merkle.Capacity - 1}
-	var changes []merkle.Change
-	for i := range uint32(300) {
-		changes = append(changes, merkle.Change{Index: i, Leaf: field.FromText(fmt.Sprint(i))})
-		if i > 2 && i < 255 && random.IntN(20) == 0 {
-			slots = append(slots, i)
-		}
+	p, key := modules(t), field.FromText("key")
+	got := browsertest.Eval[field.Element](p, `async (key) => m.format((await m.nullify(m.parse(key), "issuer", "acme", true)).nullifier)`, key)
+	if got != commitment.Nullifier(key, commitment.NamedScope("issuer", "acme")) {
+		t.Error("the named scope differs")
 	}
-	for _, slot := range slots {
-		changes = append(changes, merkle.Change{Index: slot, Leaf: field.FromText(fmt.Sprint(slot))})
-	}
-	root, err := merkle.Update(tiles, merkle.EmptyRoot(), changes, tiles.Put)
-	if err != nil {
-		t.Fatal(err)
-	}
-	bucket, err := merkle.ProveMany(tiles, root, slots)
-	if err != nil {
-		t.Fatal(err)
-	}
-	p := modules(t)
-	for _, slot := range slots {
-		_, want, err := merkle.Prove(tiles, root, slot)
-		if err != nil {
-			t.Fatal(err)
-		}
-		got := browsertest.Eval[[merkle.Depth]field.Element](p, `async (bucket, slot) => (await m.witnessFromBucket(bucket, slot)).siblings.map(m.format)`, bucket, slot)
-		if got != want.Siblings {
-			t.Errorf("slot %d has the wrong witness", slot)
+	for _, count := range []int{1, 600, crowd.MaxList, crowd.MaxList + 1, 1_000_000} {
+		if got := browsertest.Eval[int](p, `(leaf_count) => m.crowdOf([{ leaf_count }]).server`, count); got != crowd.Size(count) {
+			t.Errorf("%d leaves hide one among %d, want %d", count, got, crowd.Size(count))
 		}
 	}
 	for _, count := range []int{0, 1, 511, 512, 1023, 1024, 1_000_000, merkle.Capacity} {
@@ -131,7 +110,6 @@ func TestModulesRefuseBadValuesWithTheCause(t *testing.T) {
 		{`m.parseWitness({ leaf_index: 2 ** 24, siblings: input })`, siblings, "within the tree"},
 		{`m.parseWitness({ leaf_index: -1, siblings: input })`, siblings, "within the tree"},
 		{`m.bucketCount(input)`, merkle.Capacity + 1, "larger than any can be"},
-		{`m.witnessFromBucket({ leaves: [{ index: 0, leaf: input }], nodes: [] }, 0)`, zero, "not 64 hex digits"},
 		{`m.canonical({ a: undefined })`, nil, "JSON cannot carry"},
 		{`m.canonical([NaN])`, nil, "JSON cannot carry"},
 		{`m.canonical("\ud800")`, nil, "JSON cannot carry"},

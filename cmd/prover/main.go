@@ -1,89 +1,75 @@
 //go:build js && wasm
 
-// Command prover is the browser wallet's zero-knowledge prover, built with
-// GOOS=js GOARCH=wasm. It sets
+// Command prover is the part of the browser wallet that hashes lists and makes
+// zero-knowledge proofs, built with GOOS=js GOARCH=wasm. It sets
 //
-//	globalThis.musterProver = {
-//	  load(keyFile: Uint8Array): Promise<void>,
-//	  prove(request: string): Promise<string>,
-//	}
+//	globalThis.musterProver = {NAME(request: string, ...files: Uint8Array[]): string}
 //
-// The request is JSON, with the fields of the type of that name. The answer is
-// the proof in base64url. Both calls hold their thread, so run them in a worker.
+// with a function for each name in main. A request is JSON, and so is the answer: {"result"} or {"error"}.
+// Each call holds its thread, so run them in a worker. Two workers share a proof; see zk.Half.
 package main
 
 import (
-	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"runtime/debug"
 	"syscall/js"
 
-	"github.com/muster-idp/muster/internal/crypto/field"
-	"github.com/muster-idp/muster/internal/crypto/merkle"
+	"github.com/muster-idp/muster/internal/crypto/crowd"
 	"github.com/muster-idp/muster/internal/crypto/zk"
 )
 
 func main() {
 	// The collector shares the one thread, and the worker's memory goes when it ends.
-	debug.SetGCPercent(400)
-	var s loadedProver
-	js.Global().Set("musterProver", map[string]any{"load": promised(s.load), "prove": promised(s.prove)})
+	debug.SetGCPercent(-1)
+	debug.SetMemoryLimit(96 << 20)
+	var p prover
+	js.Global().Set("musterProver", map[string]any{
+		"load": exported(2, p.load), "share": exported(0, p.share), "join": exported(0, p.join),
+		"multipliesRightly": exported(0, func(others int, _ [][]byte) (any, error) { return multipliesRightly(others), nil }),
+		"hashList":          exported(1, hashList), "inList": exported(1, inList), "checkSample": exported(0, checkSample), "inPage": exported(0, inPage),
+	})
 	select {}
 }
 
-type loadedProver struct{ prover *zk.Prover }
-
-func (s *loadedProver) load(arg js.Value) (_ any, err error) {
-	s.prover = nil
-	if !arg.InstanceOf(js.Global().Get("Uint8Array")) || arg.Length() > zk.MaxKeyFileSize {
-		return nil, fmt.Errorf("load takes a Uint8Array of at most %d bytes", zk.MaxKeyFileSize)
-	}
-	file := make([]byte, arg.Length())
-	js.CopyBytesToGo(file, arg)
-	s.prover, err = zk.NewProver(file)
-	return js.Undefined(), err
-}
-
-type request struct {
-	Root      field.Element   `json:"root"`
-	Scope     field.Element   `json:"scope"`
-	Nullifier field.Element   `json:"nullifier"`
-	Signer    field.Element   `json:"signer"` // F of the DID that signs the assertion
-	Disclose  bool            `json:"disclose"`
-	MemberKey field.Element   `json:"member_key"`
-	DID       string          `json:"did"`
-	LeafIndex uint32          `json:"leaf_index"`
-	Siblings  []field.Element `json:"siblings"`
-}
-
-func (s *loadedProver) prove(arg js.Value) (any, error) {
-	if s.prover == nil {
-		return nil, errors.New("load the keys before proving")
-	}
-	var r request
-	if err := json.Unmarshal([]byte(arg.String()), &r); err != nil {
-		return nil, fmt.Errorf("reading the proof request: %w", err)
-	}
-	if len(r.Siblings) != merkle.Depth {
-		return nil, fmt.Errorf("a witness has %d siblings, and this one has %d", merkle.Depth, len(r.Siblings))
-	}
-	proof, err := s.prover.Prove(
-		zk.Statement{Root: r.Root, Scope: r.Scope, Nullifier: r.Nullifier, Signer: r.Signer, Disclose: r.Disclose},
-		zk.Secrets{MemberKey: r.MemberKey, DID: r.DID, Witness: merkle.Witness{Index: r.LeafIndex, Siblings: [merkle.Depth]field.Element(r.Siblings)}},
-	)
-	return base64.RawURLEncoding.EncodeToString(proof), err
-}
-
-// promised makes a JavaScript function of one argument that returns do's result as a promise.
-func promised(do func(js.Value) (any, error)) js.Func {
+// exported makes a JavaScript function of a request and so many files.
+func exported[R any](files int, do func(R, [][]byte) (any, error)) js.Func {
 	return js.FuncOf(func(_ js.Value, args []js.Value) any {
-		promise := js.Global().Get("Promise")
-		result, err := do(append(args, js.Undefined())[0])
-		if err != nil {
-			return promise.Call("reject", js.Global().Get("Error").New(err.Error()))
+		var answer struct {
+			Result any    `json:"result"`
+			Error  string `json:"error,omitempty"`
+			Cause  string `json:"cause,omitempty"` // for the errors that the page has words for
 		}
-		return promise.Call("resolve", result)
+		var err error
+		if answer.Result, err = call(files, do, args); err != nil {
+			answer.Result, answer.Error = nil, err.Error()
+		}
+		if errors.Is(err, crowd.ErrMismatch) {
+			answer.Cause = "mismatch"
+		} else if errors.Is(err, crowd.ErrSize) {
+			answer.Cause = "size"
+		}
+		text, _ := json.Marshal(answer) // every result is plain data
+		return string(text)
 	})
+}
+
+func call[R any](n int, do func(R, [][]byte) (any, error), args []js.Value) (any, error) {
+	if len(args) != 1+n {
+		return nil, fmt.Errorf("this function takes a request and %d files", n)
+	}
+	var request R
+	if err := json.Unmarshal([]byte(args[0].String()), &request); err != nil {
+		return nil, fmt.Errorf("reading the request: %w", err)
+	}
+	files := make([][]byte, n)
+	for i, arg := range args[1:] {
+		if !arg.InstanceOf(js.Global().Get("Uint8Array")) || arg.Length() > zk.MaxKeyFileSize {
+			return nil, fmt.Errorf("a file is a Uint8Array of at most %d bytes", zk.MaxKeyFileSize)
+		}
+		files[i] = make([]byte, arg.Length())
+		js.CopyBytesToGo(files[i], arg)
+	}
+	return do(request, files)
 }

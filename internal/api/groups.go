@@ -38,6 +38,8 @@ func (g Groups) Mount(r *mux.Router) {
 	post := func(path string, h http.Handler) { r.Handle(path, h).Methods(http.MethodPost) }
 
 	get("/v1/membership/witness", httpx.Handler(g.witness))
+	get("/v1/membership/leaves", g.Limiter.Limit("buckets", BucketsPerMinute)(httpx.Handler(g.leaves)))
+	get("/v1/membership/sample", g.Limiter.Limit("samples", BucketsPerMinute)(httpx.Handler(g.sample)))
 	get("/v1/membership/witnesses", g.Limiter.Limit("buckets", BucketsPerMinute)(httpx.Handler(g.bucket)))
 	get("/v1/membership/members", g.keyed(g.members))
 	post("/v1/membership/enroll", g.keyed(g.enrol))

@@ -161,12 +161,15 @@ func TestBadGroupRequestsAreRefusedWithTheirCause(t *testing.T) {
 		s.post(c.path, `{"purpose_id": "staff", %s}`, strings.ReplaceAll(c.fields, "LEAF", leaf.String())).refused(c.status, c.code)
 	}
 	for query, code := range map[string]string{
-		"/v1/roots/current?purpose_id=staff":                                    "invalid_request",
-		"/v1/roots/current?client_id=acme&purpose_id=%00":                       "invalid_purpose",
-		"/v1/membership/witness?client_id=acme&purpose_id=staff":                "invalid_leaf",
-		"/v1/membership/witness?client_id=%ff&leaf_commitment=" + leaf.String(): "invalid_request",
-		"/v1/membership/witnesses?client_id=acme&purpose_id=staff":              "invalid_request",
-		"/v1/membership/witnesses?client_id=acme&purpose_id=staff&bucket=-1":    "invalid_request",
+		"/v1/roots/current?purpose_id=staff":                                                       "invalid_request",
+		"/v1/roots/current?client_id=acme&purpose_id=%00":                                          "invalid_purpose",
+		"/v1/membership/witness?client_id=acme&purpose_id=staff":                                   "invalid_leaf",
+		"/v1/membership/witness?client_id=%ff&leaf_commitment=" + leaf.String():                    "invalid_request",
+		"/v1/membership/witnesses?client_id=acme&purpose_id=staff":                                 "invalid_request",
+		"/v1/membership/witnesses?client_id=acme&purpose_id=staff&bucket=0&from=16777216":          "invalid_request",
+		"/v1/membership/leaves?client_id=acme&purpose_id=staff":                                    "invalid_request",
+		"/v1/membership/sample?client_id=acme&purpose_id=staff&seed=00&root_hash=" + leaf.String(): "invalid_request",
+		"/v1/membership/witnesses?client_id=acme&purpose_id=staff&bucket=-1":                       "invalid_request",
 	} {
 		s.get("", "%s", query).refused(400, code)
 	}

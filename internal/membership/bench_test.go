@@ -73,7 +73,7 @@ func BenchmarkGroup(b *testing.B) {
 		})
 		run("bucket", func(b *testing.B, i int) {
 			f.Service.Service = f.newProofs() // which has no buckets yet
-			bucket, err := f.Bucket(ctx, acmeStaff, i%merkle.Buckets(size))
+			bucket, err := f.Bucket(ctx, acmeStaff, i%merkle.Buckets(size), 0)
 			f.ok(err)
 			text, err := json.Marshal(bucket)
 			f.ok(err)

@@ -16,8 +16,6 @@ const (
 
 	DefaultPageItems = 100
 	MaxPageItems     = 10_000
-
-	MaxBucketLeaves = sqlstore.MaxBucketLeaves
 )
 
 // DefaultInviteAge is how long an invite lasts if it does not say.

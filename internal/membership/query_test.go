@@ -73,7 +73,7 @@ func TestAPageHasALimit(t *testing.T) {
 
 func TestBucketsHoldEveryLeafOfTheRootAndNoOther(t *testing.T) {
 	eachDB(t, func(t *testing.T, f *fixture) {
-		_, err := f.Bucket(ctx, acmeStaff, 0)
+		_, err := f.Bucket(ctx, acmeStaff, 0, 0)
 		f.is(err, "no_root")
 		all := crowd(0, 1100)
 		f.do(Enrolment{Purpose: "staff", Leaves: all, Publish: true})
@@ -82,7 +82,7 @@ func TestBucketsHoldEveryLeafOfTheRootAndNoOther(t *testing.T) {
 
 		seen := 0
 		for number := range 4 {
-			b, err := f.Bucket(ctx, acmeStaff, number+4)
+			b, err := f.Bucket(ctx, acmeStaff, number+4, 0)
 			f.ok(err)
 			equal(t, "the bucket and their count", [2]int{b.Number, b.Buckets}, [2]int{number, 4})
 			for _, slot := range b.Leaves {
@@ -96,7 +96,7 @@ func TestBucketsHoldEveryLeafOfTheRootAndNoOther(t *testing.T) {
 		equal(t, "leaves in all buckets", seen, len(all))
 
 		f.do(Publication{Purpose: "staff", Hash: &eve.leaf})
-		_, err = f.Bucket(ctx, acmeStaff, 0)
+		_, err = f.Bucket(ctx, acmeStaff, 0, 0)
 		f.is(err, "external_root")
 	})
 }
@@ -130,15 +130,22 @@ func TestLeavesWithOneTagAreTwoMembers(t *testing.T) {
 	})
 }
 
-func TestTheWorkOfBucketsIsBounded(t *testing.T) {
-	f := onSQLite(t)
-	picked := make([]field.Element, MaxBucketLeaves+1)
+func TestABucketOfPickedLeavesComesInPages(t *testing.T) {
+	picked := make([]field.Element, pageLeaves+2)
 	for i := range picked {
 		picked[i], _ = field.Parse(fmt.Sprintf("%060x0000", i+1))
 	}
-	f.do(Enrolment{Purpose: "staff", Leaves: picked, Publish: true})
-	_, err := f.Bucket(ctx, acmeStaff, 0)
-	f.is(err, "bucket_too_large")
-	_, err = f.Bucket(ctx, acmeStaff, 1)
-	f.ok(err)
+	eachDB(t, func(t *testing.T, f *fixture) {
+		f.do(Enrolment{Purpose: "staff", Leaves: picked, Publish: true})
+		first, err := f.Bucket(ctx, acmeStaff, 0, 0)
+		f.ok(err)
+		last, err := f.Bucket(ctx, acmeStaff, 0, first.Next)
+		f.ok(err)
+		equal(t, "the pages", [4]int{len(first.Leaves), int(first.Next), len(last.Leaves), int(last.Next)}, [4]int{pageLeaves, pageLeaves, 2, 0})
+		for i, slot := range append(first.Leaves, last.Leaves...) {
+			equal(t, "a slot", slot, merkle.Slot{Index: uint32(i), Leaf: picked[i]})
+		}
+	})
 }
+
+const pageLeaves = 4096

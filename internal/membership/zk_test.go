@@ -21,7 +21,7 @@ func encodeProof(proof []byte) string { return base64.RawURLEncoding.EncodeToStr
 // zkProof proves, from a bucket as a wallet does, that p is in acme/staff.
 func (f *fixture) zkProof(prover *zk.Prover, c *client.Client, p, signer person) proof.Proof {
 	f.t.Helper()
-	bucket, err := f.Bucket(ctx, acmeStaff, merkle.BucketOf(p.leaf, merkle.Buckets(f.info().Root.LeafCount)))
+	bucket, err := f.Bucket(ctx, acmeStaff, merkle.BucketOf(p.leaf, merkle.Buckets(f.info().Root.LeafCount)), 0)
 	f.ok(err)
 	path, _ := bucket.Witness(p.leaf)
 	scope := commitment.Scope(issuer, c.ID)
@@ -62,6 +62,27 @@ func TestZeroKnowledgeProofs(t *testing.T) {
 		profile, err := f.Profile(ctx, st)
 		f.ok(err)
 		equal(t, "the profile", profile, group.Profile{})
+	})
+
+	run("a named proof may have either scope, and an anonymous one only its own", func(t *testing.T) {
+		underNamedScope := func(signer person) proof.Proof {
+			w, err := f.Witness(ctx, acmeStaff, ann.leaf)
+			f.ok(err)
+			st := zk.Statement{Root: w.RootHash, Scope: commitment.NamedScope(issuer, "acme"), Signer: field.FromText(signer.did.String()), Disclose: signer == ann}
+			st.Nullifier = commitment.Nullifier(ann.memberKey, st.Scope)
+			shown, err := prover.Prove(st, zk.Secrets{MemberKey: ann.memberKey, DID: ann.did.String(), Witness: w.Witness})
+			f.ok(err)
+			return proof.Proof{PurposeID: "staff", RootID: w.RootID, ZK: &proof.ZKProof{Proof: encodeProof(shown), Nullifier: st.Nullifier.String(), Scope: "named"}}
+		}
+		for _, p := range []proof.Proof{named, underNamedScope(ann)} {
+			proved, err := f.Verify(ctx, f.acme, ann.did, p)
+			f.ok(err)
+			equal(t, "what is kept", proved, proof.Proved{Group: acmeStaff, RootID: p.RootID, ZK: true})
+		}
+		second := underNamedScope(siteKey)
+		for _, second.ZK.Scope = range []string{"named", "", "other"} {
+			f.refuses("invalid_proof", func() error { return f.verify(anonymous, siteKey, second) })
+		}
 	})
 
 	run("a proof is useless under another signer, client or issuer", func(*testing.T) {

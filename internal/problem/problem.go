@@ -3,13 +3,14 @@
 // An *Error is safe to show: it has a stable code and a sentence that names the
 // cause. Any other error is a fault of the server or its storage, and callers
 // hide it. Descriptions may be logged, so they never quote a leaf or a secret.
+//
+// It writes statuses as numbers, because net/http would add megabytes to the browser's prover.
 package problem
 
 import (
 	"errors"
 	"fmt"
 	"maps"
-	"net/http"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -40,32 +41,32 @@ func New(status int, code, format string, args ...any) *Error {
 
 // Invalid refuses malformed input (400).
 func Invalid(code, format string, args ...any) *Error {
-	return New(http.StatusBadRequest, code, format, args...)
+	return New(400, code, format, args...)
 }
 
 // Unauthorized refuses a missing or wrong credential (401).
 func Unauthorized(code, format string, args ...any) *Error {
-	return New(http.StatusUnauthorized, code, format, args...)
+	return New(401, code, format, args...)
 }
 
 // Forbidden refuses a caller who may not do this (403).
 func Forbidden(code, format string, args ...any) *Error {
-	return New(http.StatusForbidden, code, format, args...)
+	return New(403, code, format, args...)
 }
 
 // NotFound reports that the thing named does not exist (404).
 func NotFound(code, format string, args ...any) *Error {
-	return New(http.StatusNotFound, code, format, args...)
+	return New(404, code, format, args...)
 }
 
 // Conflict refuses a request that the present state rules out (409).
 func Conflict(code, format string, args ...any) *Error {
-	return New(http.StatusConflict, code, format, args...)
+	return New(409, code, format, args...)
 }
 
 // TooLarge refuses input past a stated size (413).
 func TooLarge(format string, args ...any) *Error {
-	return New(http.StatusRequestEntityTooLarge, "too_large", format, args...)
+	return New(413, "too_large", format, args...)
 }
 
 // As returns the refusal in err's chain, if there is one.

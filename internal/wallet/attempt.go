@@ -159,4 +159,5 @@ type witnessJSON struct {
 type proofJSON struct {
 	Proof     string        `json:"proof"`
 	Nullifier field.Element `json:"nullifier"`
+	Scope     string        `json:"scope,omitempty"`
 }

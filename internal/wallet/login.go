@@ -38,8 +38,9 @@ type login struct {
 	lookups *muster.Client // without cookies
 	attempt Attempt        // as it was confirmed, but for its groups' roots
 	terms
-	signer did.DID
-	chosen string // the group picked on an earlier try
+	signer    did.DID
+	confirmed []Group // the groups as the person was told of them
+	chosen    string  // the group picked on an earlier try
 }
 
 // Login approves the attempt whose sign-in page is at address. The page where
@@ -68,7 +69,7 @@ func (w *Wallet) login(ctx context.Context, d attemptRoute) (Result, error) {
 	if a.Groups, err = w.willingToShow(a); err != nil {
 		return Result{}, err
 	}
-	l := &login{Wallet: w, route: d, attempt: a}
+	l := &login{Wallet: w, route: d, attempt: a, confirmed: a.Groups}
 	if l.terms, err = w.termsFor(a); err != nil {
 		return Result{}, err
 	}

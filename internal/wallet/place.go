@@ -1,16 +1,17 @@
 package wallet
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/muster-idp/muster"
+	"github.com/muster-idp/muster/internal/crypto/crowd"
 	"github.com/muster-idp/muster/internal/crypto/field"
 	"github.com/muster-idp/muster/internal/crypto/merkle"
 )
@@ -26,11 +27,10 @@ const (
 // reasons run from the one that a person can do most about.
 var reasons = []string{NotPublishedYet, ExternalRoot, Removed, NotAMember}
 
-var (
-	// ErrWitness reports a Wallet.Witness that fits none of the site's groups.
-	ErrWitness = errors.New("the witness is for another identity, or for an older root")
-	errBadPath = errors.New("the server's record of the group does not match its published root")
-)
+// ErrWitness reports a Wallet.Witness that fits none of the site's groups.
+var ErrWitness = errors.New("the witness is for another identity, or for an older root")
+
+var errShrunk = errors.New("the group now hides you among far fewer people than when this sign-in began; try again to see how many")
 
 // NotAdmittedError reports that a login needs a group, and the person can show none.
 type NotAdmittedError struct {
@@ -78,6 +78,14 @@ func (l *login) pick(ctx context.Context) (*place, error) {
 			return nil, ErrWitness
 		}
 	}
+	// A bucket of a large group would single a person out in a small one. So
+	// those come last, the smallest first, and only until one holds the person.
+	if l.zk {
+		groups = slices.Clone(groups)
+		slices.SortStableFunc(groups, func(a, b Group) int {
+			return cmp.Compare(max(a.LeafCount, crowd.MaxList), max(b.LeafCount, crowd.MaxList))
+		})
+	}
 	var outside []*place
 	var names []string
 	inside := map[string]*place{}
@@ -85,6 +93,9 @@ func (l *login) pick(ctx context.Context) (*place, error) {
 		// Someone whose group has since dropped them is never moved to another.
 		if l.chosen != "" && g.Name != l.chosen {
 			continue
+		}
+		if l.zk && g.bucketed() && len(names) > 0 {
+			break
 		}
 		p := &place{Group: g, member: l.Identity.member(l.attempt.Issuer, g.Owner)}
 		if err := l.locate(ctx, p); err != nil {
@@ -138,7 +149,10 @@ func (l *login) notAdmitted(outside []*place) error {
 // locate gives p a proof, a path or an absence.
 func (l *login) locate(ctx context.Context, p *place) (err error) {
 	if l.zk {
-		// A proof for this root needs no lookup, so the server sees not even a bucket.
+		if slices.ContainsFunc(l.confirmed, func(g Group) bool { return g.Name == p.Name && 2*crowd.Size(p.LeafCount) < crowd.Size(g.LeafCount) }) {
+			return errShrunk
+		}
+		// A proof for this root needs no lookup, so the server sees none.
 		if p.proof, err = l.keptProof(p.Group); err != nil || p.proof != nil {
 			return err
 		}
@@ -149,12 +163,12 @@ func (l *login) locate(ctx context.Context, p *place) (err error) {
 	case p.Witnesses == "external":
 		p.absence = ExternalRoot
 	case l.zk:
-		err = l.fromBucket(ctx, p)
+		err = l.fromCrowd(ctx, p)
 	default:
 		err = l.fromServer(ctx, p)
 	}
 	if err == nil && p.absence == "" && p.path.Root(p.leaf) != p.RootHash {
-		return errBadPath
+		return crowd.ErrMismatch
 	}
 	return err
 }
@@ -164,7 +178,7 @@ func (l *login) fromServer(ctx context.Context, p *place) error {
 		Root
 		pathJSON
 	}
-	err := l.lookUp(ctx, "witness", p.Group, "leaf_commitment", p.leaf.String(), &answer)
+	err := l.lookUp(ctx, "witness", p.Group, url.Values{"leaf_commitment": {p.leaf.String()}}, &answer)
 	if code := muster.ErrorCode(err); slices.Contains(reasons, code) {
 		p.absence = code
 		return nil
@@ -177,42 +191,8 @@ func (l *login) fromServer(ctx context.Context, p *place) error {
 	return err
 }
 
-// fromBucket finds the path without sending the leaf.
-func (l *login) fromBucket(ctx context.Context, p *place) error {
-	if p.LeafCount > merkle.Capacity { // more buckets would give away more bits of the leaf
-		return errors.New("the server names a group larger than any can be")
-	}
-	var answer struct {
-		Root
-		merkle.Bucket
-	}
-	bucket := merkle.BucketOf(p.leaf, merkle.Buckets(p.LeafCount))
-	if err := l.lookUp(ctx, "witnesses", p.Group, "bucket", strconv.Itoa(bucket), &answer); err != nil {
-		return err
-	}
-	var found bool
-	if p.path, found = answer.Witness(p.leaf); found {
-		p.Root = answer.Root
-		return nil
-	}
-	if answer.Root != p.Root {
-		return errStale // the new root may have another number of buckets
-	}
-	// Asking the server why would name the leaf, so the wallet goes by what it remembers.
-	var known groupNote
-	found, err := l.groupNote(l.attempt.Issuer, p.Owner, p.Purpose).read(&known)
-	switch {
-	case !found:
-		p.absence = NotAMember
-	case known.Seen:
-		p.absence = Removed
-	default:
-		p.absence = NotPublishedYet
-	}
-	return err
-}
-
-func (l *login) lookUp(ctx context.Context, route string, g Group, name, value string, answer any) error {
-	query := url.Values{"client_id": {g.Owner}, "purpose_id": {g.Purpose}, name: {value}}
+func (l *login) lookUp(ctx context.Context, route string, g Group, query url.Values, answer any) error {
+	query.Set("client_id", g.Owner)
+	query.Set("purpose_id", g.Purpose)
 	return l.lookups.Do(ctx, http.MethodGet, "/v1/membership/"+route+"?"+query.Encode(), nil, answer)
 }

@@ -5,9 +5,11 @@ import (
 	"crypto/sha256"
 	"encoding/base64"
 	"encoding/hex"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
+	"strings"
 	"sync/atomic"
 
 	"github.com/muster-idp/muster/internal/crypto/commitment"
@@ -31,7 +33,7 @@ func (l *login) show(ctx context.Context, p *place) (*membershipJSON, error) {
 		m.Witness = &witnessJSON{p.secret, p.path.Index, p.path.Siblings[:]}
 		return m, nil
 	}
-	scope := commitment.Scope(l.attempt.Issuer, l.attempt.ClientID)
+	scope, scopeName := l.scope()
 	st := zk.Statement{
 		Root: p.RootHash, Scope: scope, Nullifier: commitment.Nullifier(p.key, scope),
 		Signer: field.FromText(l.signer.String()), Disclose: !l.attempt.anonymous(),
@@ -49,8 +51,16 @@ func (l *login) show(ctx context.Context, p *place) (*membershipJSON, error) {
 			return nil, err
 		}
 	}
-	m.ZK = &proofJSON{base64.RawURLEncoding.EncodeToString(proof), st.Nullifier}
+	m.ZK = &proofJSON{base64.RawURLEncoding.EncodeToString(proof), st.Nullifier, scopeName}
 	return m, nil
+}
+
+// scope returns the scope of this login's proof, and what the server calls it. The server has no say in it.
+func (l *login) scope() (field.Element, string) {
+	if l.attempt.anonymous() {
+		return commitment.Scope(l.attempt.Issuer, l.attempt.ClientID), ""
+	}
+	return commitment.NamedScope(l.attempt.Issuer, l.attempt.ClientID), "named"
 }
 
 func (l *login) proofNote(g Group) note {
@@ -59,7 +69,8 @@ func (l *login) proofNote(g Group) note {
 
 // statement is all that can differ between two proofs under one proofNote.
 func (l *login) statement(g Group) string {
-	return zk.Version + " " + g.RootHash.String() + " " + l.signer.String()
+	_, scopeName := l.scope()
+	return strings.TrimSpace(zk.Version + " " + g.RootHash.String() + " " + l.signer.String() + " " + scopeName)
 }
 
 // keptProof returns the proof that an earlier login made for this root, or nil.
@@ -81,14 +92,17 @@ func (l *login) prover(ctx context.Context) (*zk.Prover, error) {
 	if last := lastProver.Load(); last != nil && last.sha256 == keys.SHA256 {
 		return last.Prover, nil
 	}
-	var file keyFile
-	if err := l.lookups.Do(ctx, http.MethodGet, "/v1/zk/keys/"+zk.Version+"/"+url.PathEscape(keys.SHA256), nil, &file); err != nil {
+	file := download{limit: zk.MaxKeyFileSize}
+	err := l.lookups.Do(ctx, http.MethodGet, "/v1/zk/keys/"+zk.Version+"/"+url.PathEscape(keys.SHA256), nil, &file)
+	if errors.Is(err, errTooLong) {
+		return nil, fmt.Errorf("%w: its key file is larger than %d MiB", ErrCannotProve, zk.MaxKeyFileSize>>20)
+	} else if err != nil {
 		return nil, err
 	}
-	if sum := sha256.Sum256(file); hex.EncodeToString(sum[:]) != keys.SHA256 {
+	if sum := sha256.Sum256(file.data); hex.EncodeToString(sum[:]) != keys.SHA256 {
 		return nil, fmt.Errorf("%w: its key file does not have the hash that it names", ErrCannotProve)
 	}
-	prover, err := zk.NewProver(file)
+	prover, err := zk.NewProver(file.data)
 	if err != nil {
 		return nil, fmt.Errorf("%w: %w", ErrCannotProve, err)
 	}
@@ -96,13 +110,18 @@ func (l *login) prover(ctx context.Context) (*zk.Prover, error) {
 	return prover, nil
 }
 
-// keyFile is a download that fails past the size of any key file.
-type keyFile []byte
+// A download fails with errTooLong past its limit.
+type download struct {
+	limit int
+	data  []byte
+}
 
-func (f *keyFile) Write(b []byte) (int, error) {
-	if len(*f)+len(b) > zk.MaxKeyFileSize {
-		return 0, fmt.Errorf("%w: its key file is larger than %d MiB", ErrCannotProve, zk.MaxKeyFileSize>>20)
+var errTooLong = errors.New("the download is too long")
+
+func (d *download) Write(b []byte) (int, error) {
+	if len(d.data)+len(b) > d.limit {
+		return 0, errTooLong
 	}
-	*f = append(*f, b...)
+	d.data = append(d.data, b...)
 	return len(b), nil
 }

@@ -99,19 +99,27 @@ func TestZeroKnowledge(t *testing.T) {
 		old := s.API("", http.MethodGet, "/v1/roots/current?client_id=acme&purpose_id=stale", nil).String("root_hash")
 		retireRoot(t, s, "stale", 1)
 		tap.sent, tap.route, tap.edit = nil, "GET /v1/login", eachGroup("root_hash", old)
+		tap.once("POST", func() { tap.edit = nil })
 		if got, err := login(t, s, "acme", w); err != nil || got.ProofReused || tap.count("POST") != 2 {
 			t.Errorf("got %+v, %v after %d answers", got, err, tap.count("POST"))
 		}
 	})
 
-	t.Run("a group that outgrows its buckets under way is asked again", func(t *testing.T) {
+	t.Run("a group that grows under way is asked for again", func(t *testing.T) {
 		w, tap := member("growing")
-		for merkle.BucketOf(w.Identity.Commitment(s.Issuer, "acme"), 2) == 0 {
-			w, tap = member("growing")
-		}
-		tap.once("GET /v1/membership/witnesses", func() { retireRoot(t, s, "growing", 512) })
-		if _, err := login(t, s, "acme", w); err != nil || tap.count("bucket=0") != 1 || tap.count("bucket=1") != 1 {
+		tap.once("GET /v1/membership/leaves", func() { retireRoot(t, s, "growing", 512) })
+		if _, err := login(t, s, "acme", w); err != nil || tap.count("/v1/membership/leaves") != 2 {
 			t.Errorf("got %v after %d requests", err, len(tap.sent))
+		}
+	})
+
+	t.Run("an external root needs no lookup", func(t *testing.T) {
+		w, tap := member("external")
+		leaves := []field.Element{field.FromText("other"), w.Identity.Commitment(s.Issuer, "acme")}
+		post(t, s, "/v1/roots/publish", map[string]any{"purpose_id": "external", "root_hash": merkle.RootOf(leaves)})
+		w.Witness = new(merkle.WitnessOf(leaves, 1))
+		if got, err := login(t, s, "acme", w); err != nil || !got.ZK || tap.count("/v1/membership/") != 0 {
+			t.Errorf("got %+v, %v", got, err)
 		}
 	})
 
@@ -145,8 +153,8 @@ func TestZeroKnowledge(t *testing.T) {
 			route, cause string
 			edit         func(map[string]any)
 		}{
-			{"GET /v1/login", "larger than any can be", eachGroup("leaf_count", merkle.Capacity+1)},
-			{"GET /v1/membership", "does not match its published root", func(a map[string]any) { a["nodes"].([]any)[0] = field.FromText("x") }},
+			{"GET /v1/login", "as large as it says", eachGroup("leaf_count", merkle.Capacity+1)},
+			{"GET /v1/login", "as large as it says", eachGroup("leaf_count", 3)},
 			{"GET /v1/zk/keys ", "does not have the hash", func(a map[string]any) { a["sha256"] = "small" }},
 			{"GET /v1/zk/keys ", "larger than 4 MiB", func(a map[string]any) { a["sha256"] = "huge" }},
 		} {

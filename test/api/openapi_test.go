@@ -91,6 +91,7 @@ func TestEveryDescribedSuccessIsSeenAndConforms(t *testing.T) {
 	h.tourLogins()
 	h.tourCopies()
 	h.tourContracts()
+	h.tourLargeGroup()
 	_, operations := h.served()
 	for _, operation := range operations {
 		for status := range operation.Responses.Map() {

@@ -29,6 +29,9 @@ func (h *hub) tourGroups() {
 	h.get("", "/v1/membership/witness"+staff+"&leaf_commitment="+leaf(1)).ok()
 	h.get("", "/v1/membership/witness"+staff+"&leaf_commitment="+leaf(2)).is(404)
 	h.get("", "/v1/membership/witnesses"+staff+"&bucket=0").ok()
+	atRoot := staff + "&root_hash=" + h.get("", "/v1/roots/current"+staff).text("root_hash")
+	h.get("", "/v1/membership/leaves"+atRoot).ok()
+	h.get("", "/v1/membership/sample"+atRoot+"&seed="+leaf(1)).is(409, "group_too_small")
 	h.get("@acme", "/v1/membership/members"+staff+"&search=alice").is(200, "example.com")
 	change("/v1/membership/erase-profile", object{"leaf_commitment": leaf(1)})
 
@@ -158,4 +161,14 @@ func (h *hub) tourContracts() {
 		p.get("alice", p.path+route).ok()
 	}
 	p.call("@acme", http.MethodDelete, p.path+pending, nil).ok()
+}
+
+func (h *hub) tourLargeGroup() {
+	large := make([]string, 16_385)
+	for i := range large {
+		large[i] = leaf(1 + i)
+	}
+	atRoot := "?client_id=acme&purpose_id=large&root_hash=" + h.post("@acme", "/v1/roots/publish", object{"purpose_id": "large", "leaves": large}).ok().text("root_hash")
+	h.get("", "/v1/membership/leaves"+atRoot).is(409, "group_too_large")
+	h.get("", "/v1/membership/sample"+atRoot+"&seed="+leaf(1)).ok()
 }

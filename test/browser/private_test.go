@@ -97,12 +97,10 @@ func TestAnonymousSignInSendsNothingOfTheMember(t *testing.T) {
 	s.crowd(600)
 	p, id := s.member()
 	s.begin(p)
-	p.See("A pseudonym for this site only", "It has 602 members.")
+	p.See("A pseudonym for this site only", "You are hidden among 602 people.")
 	p.Look("login-anonymous")
-	if strings.Contains(sent.text(), "prover.wasm") {
-		t.Error("the prover was fetched before it was needed")
-	}
-	s.signIn(p)
+	p.Until(`() => "muster.checked-keys" in localStorage`) // the prover gets ready while the person reads
+	p.Press("Sign in")
 	s.arrives(p, s.pseudonym(id))
 	first := sent.text()
 	if found := s.exposed(id, first+s.Logs()); found != nil {
@@ -122,9 +120,8 @@ func TestAnonymousSignInSendsNothingOfTheMember(t *testing.T) {
 	if err := body.Decode(&answer); err != nil || answer.Membership.ZK.Proof == "" {
 		t.Errorf("the answer is not just an assertion and a proof: %v", err)
 	}
-	lookup := regexp.MustCompile(`(?s)GET /v1/membership/witnesses\?client_id=acme&purpose_id=employees&bucket=[01] .*?\r\n\r\n`).FindString(first)
-	if lookup == "" || strings.Contains(lookup, "Cookie") {
-		t.Errorf("the bucket was not asked for, or with more than its number: %s", lookup)
+	if requests, routes := lookups(first); routes != "leaves" || strings.Contains(requests, "Cookie") {
+		t.Errorf("the list was not all that was asked for, or with cookies: %s", requests)
 	}
 
 	s.signIn(p)
@@ -153,8 +150,12 @@ func TestAnonymousSignInSendsNothingOfTheMember(t *testing.T) {
 	}
 	p.Press("Sign in as myself")
 	s.arrives(p, map[string]any{"sub": id.DID().String(), "amr": []any{"did_sig", "merkle", "zk_proof"}})
+	last := sent.text()
+	if !strings.Contains(last, `"scope":"named"`) || strings.Contains(last, s.pseudonym(id)["sub"].(string)) {
+		t.Error("the named proof holds the pseudonym, or has no scope of its own")
+	}
 	downloads := regexp.MustCompile(`GET \S*(prover\.wasm|/v1/zk/keys/)`)
-	if n, again := len(downloads.FindAllString(first, -1)), downloads.FindString(sent.text()); n != 2 || again != "" {
+	if n, again := len(downloads.FindAllString(first, -1)), downloads.FindString(last); n != 2 || again != "" {
 		t.Errorf("the first proof took %d downloads, want 2, and a later one %q, want none", n, again)
 	}
 }
@@ -162,11 +163,15 @@ func TestAnonymousSignInSendsNothingOfTheMember(t *testing.T) {
 // This is the control for the test above: the same search finds all that a witness shows.
 func TestWitnessSignInShowsTheLeafButNotTheMemberKey(t *testing.T) {
 	var sent recording
-	s := startSite(t, setup{wrap: sent.wrap})
+	s := startSite(t, setup{server: withProver(t), wrap: sent.wrap})
 	p, id := s.member()
 	s.signIn(p)
 	s.arrives(p, named(id, "employees"))
-	if found := strings.Join(s.exposed(id, sent.text()), ", "); found != "leaf, slot, path, secret, DID" {
+	text := sent.text()
+	if strings.Contains(text, "prover.wasm") || strings.Contains(text, "/v1/zk/") {
+		t.Error("the prover was fetched for a sign-in that needs none")
+	}
+	if found := strings.Join(s.exposed(id, text), ", "); found != "leaf, slot, path, secret, DID" {
 		t.Errorf("a witness sign-in sent the member's %s", found)
 	}
 }
@@ -178,24 +183,23 @@ func TestPrivateProofIsNeverDroppedWithoutAsking(t *testing.T) {
 	var sent recording
 	var s *site
 	var grown atomic.Bool
-	// The group doubles its buckets between the page's reading of it and the lookup.
+	// The group grows between the page's reading of it and the lookup.
 	s = startSite(t, setup{server: withProver(t), client: func(c *config.Client) { c.RequireMembership = false }, wrap: func(next http.Handler) http.Handler {
 		return sent.wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			if strings.HasSuffix(r.URL.Path, "/witnesses") && !grown.Swap(true) {
+			if strings.HasSuffix(r.URL.Path, "/leaves") && !grown.Swap(true) {
 				s.crowd(600)
 			}
 			next.ServeHTTP(w, r)
 		}))
 	}})
 	id := wallet.Generate()
-	for id.Commitment(s.Issuer, "acme").Bytes()[field.Size-1]%2 == 0 {
-		id = wallet.Generate() // until the leaf is not in bucket 0
-	}
-	s.Enroll("acme", "employees", id)
+	s.Enroll("acme", "employees", wallet.Generate(), id)
 	p := s.person(id)
 	s.begin(p)
 	p.Press("More options")
 	p.Click("#prefer-zk")
+	p.See("This server is not told which of 2 entries is yours.")
+	p.Look("login-private-named")
 	p.Press("Sign in")
 	s.arrives(p, map[string]any{"sub": id.DID().String(), "amr": []any{"did_sig", "merkle", "zk_proof"}})
 

@@ -24,7 +24,7 @@ import (
 )
 
 const (
-	groupSize = 600 // two buckets
+	groupSize = 600
 	slot      = 347
 	email     = "alice@example.com"
 )
@@ -125,9 +125,8 @@ func TestAnAnonymousLoginLeavesNoTraceOfThePerson(t *testing.T) {
 		}
 	}
 
-	// The one thing that the wallet sends of the leaf is its bucket.
 	lookups := regexp.MustCompile(`/v1/membership/\S*`).FindAllString(record["requests"], -1)
-	want := fmt.Sprintf("/v1/membership/witnesses?bucket=%d&client_id=acme&purpose_id=staff", merkle.BucketOf(s.alice.Commitment(s.Issuer, "acme"), 2))
+	want := fmt.Sprintf("/v1/membership/leaves?client_id=acme&purpose_id=staff&root_hash=%s", s.Group("acme", "staff").Root().Hash)
 	if !slices.Equal(lookups, []string{want}) {
 		t.Errorf("the wallet looked up %q, want only %q", lookups, want)
 	}

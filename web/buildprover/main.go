@@ -1,5 +1,5 @@
-// Command buildprover compiles cmd/prover to WebAssembly and writes
-// prover.wasm.gz and Go's wasm_exec.js into a folder:
+// Command buildprover compiles cmd/prover to WebAssembly, adds the compiled circuit, and
+// writes prover.wasm.gz and Go's wasm_exec.js into a folder:
 //
 //	go run ./web/buildprover web/prover
 //
@@ -12,10 +12,16 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/big"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
+
+	"github.com/consensys/gnark-crypto/ecc/bn254/fp"
+	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
+
+	"github.com/muster-idp/muster/internal/crypto/zk"
 )
 
 func main() {
@@ -38,7 +44,7 @@ func build(ctx context.Context, folder string) error {
 	defer func() { _ = os.RemoveAll(work) }()
 
 	output := filepath.Join(work, "prover.wasm")
-	_, err = goTool(ctx, "build", "-trimpath", "-buildvcs=false", "-ldflags=-s -w", "-o", output, "github.com/muster-idp/muster/cmd/prover")
+	_, err = goTool(ctx, "build", "-trimpath", "-buildvcs=false", "-o", output, "github.com/muster-idp/muster/cmd/prover")
 	if err != nil {
 		return err
 	}
@@ -46,7 +52,7 @@ func build(ctx context.Context, folder string) error {
 	if err != nil {
 		return err
 	}
-	wasm, wasmErr := os.ReadFile(output)
+	wasm, wasmErr := finish(output)
 	runtime, runtimeErr := os.ReadFile(filepath.Join(root, "lib", "wasm", "wasm_exec.js"))
 	var packed bytes.Buffer
 	zw := gzip.NewWriter(&packed)
@@ -58,6 +64,24 @@ func build(ctx context.Context, folder string) error {
 		os.WriteFile(filepath.Join(folder, "wasm_exec.js"), runtime, 0o644),
 		os.WriteFile(filepath.Join(folder, "prover.wasm.gz"), packed.Bytes(), 0o644),
 	)
+}
+
+// finish returns the module with a faster multiplication in both fields, and with the circuit.
+func finish(file string) ([]byte, error) {
+	bodies := map[string][]byte{}
+	for field, modulus := range map[string]*big.Int{"fp": fp.Modulus(), "fr": fr.Modulus()} {
+		methods := "github.com_consensys_gnark_crypto_ecc_bn254_" + field + ".__Element_."
+		bodies[methods+"Mul"], bodies[methods+"Square"] = multiplication(modulus, 2), multiplication(modulus, 1)
+	}
+	module, err := os.ReadFile(file)
+	if err != nil {
+		return nil, err
+	}
+	if module, err = withBodies(module, bodies); err != nil {
+		return nil, err
+	}
+	circuit, err := zk.CompiledCircuit()
+	return withSection(module, "circuit", circuit), err
 }
 
 func goTool(ctx context.Context, args ...string) (string, error) {

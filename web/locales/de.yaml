@@ -76,6 +76,8 @@ login.approved: Sie sind angemeldet
 login.approved_text: Ihr anderes Gerät wechselt jetzt zu {{.client}}. Sie können diese Seite schließen.
 group.changing: Die Gruppe ändert sich gerade. Warten Sie kurz und versuchen Sie es erneut.
 group.mismatch: Die Daten des Servers zu dieser Gruppe passen nicht zu ihrem veröffentlichten Stand.
+group.size: Der Server kann nicht belegen, dass diese Gruppe so groß ist, wie er angibt. Die Anmeldung wurde daher abgebrochen.
+group.shrunk: Die Gruppe hat sich geändert, seit diese Seite geöffnet wurde. Sehen Sie nach, unter wie vielen Personen Sie jetzt verborgen sind, und melden Sie sich dann erneut an.
 witness.file: Nachweisdatei
 witness.large: Diese Datei ist für eine Nachweisdatei zu groß.
 witness.invalid: Das ist keine Nachweisdatei.
@@ -98,11 +100,16 @@ learns.any_group: Dass Sie in einer ihrer Gruppen sind
 learns.whether_group: Ob Sie in der Gruppe {{.names}} sind
 learns.either_way: Anmelden können Sie sich in beiden Fällen.
 learns.crowd:
-  one: Sie hat {{.count}} Mitglied.
-  other: Sie hat {{.count}} Mitglieder.
+  one: Sie sind unter {{.count}} Person verborgen.
+  other: Sie sind unter {{.count}} Personen verborgen.
 learns.small_crowd:
   one: Sie hat {{.count}} Mitglied, die Website kann also erraten, wer Sie sind.
-  other: Sie hat {{.count}} Mitglieder, die Website kann also erraten, wer Sie sind.
+  other: Sie sind unter nur {{.count}} Personen verborgen, die Website kann also erraten, wer Sie sind.
+learns.bucket_crowd: Vor der Website sind Sie unter {{.all}} Personen verborgen, vor diesem Server unter etwa {{.few}}.
+learns.unknown_crowd: Unter wie vielen Personen Sie verborgen sind, weiß nur die Verwaltung der Gruppe.
+learns.least_crowd: In einer anderen dieser Gruppen können es mehr sein.
+learns.entry: Dieser Server erfährt nicht, welcher von {{.entries}} Einträgen Ihrer ist.
+learns.entry_bucket: Dieser Server erfährt nicht, welcher von etwa {{.entries}} Einträgen Ihrer ist.
 learns.name: Ihren Namen
 learns.email: Ihre E-Mail-Adresse
 learns.username: Ihren Benutzernamen

@@ -76,6 +76,8 @@ login.approved: You are signed in
 login.approved_text: Your other device is moving on to {{.client}}. You can close this page.
 group.changing: The group is changing just now. Wait a moment, then try again.
 group.mismatch: The server's record of this group does not match its published root.
+group.size: The server cannot show that this group is as large as it says, so the sign-in was stopped.
+group.shrunk: The group has changed since this page opened. See among how many people you are hidden now, then sign in again.
 witness.file: Witness file
 witness.large: That file is too large to be a witness file.
 witness.invalid: That is not a witness file.
@@ -98,11 +100,16 @@ learns.any_group: That you are in one of its groups
 learns.whether_group: Whether you are in the group {{.names}}
 learns.either_way: You can sign in either way.
 learns.crowd:
-  one: It has {{.count}} member.
-  other: It has {{.count}} members.
+  one: You are hidden among {{.count}} person.
+  other: You are hidden among {{.count}} people.
 learns.small_crowd:
   one: It has {{.count}} member, so the site may guess who you are.
-  other: It has {{.count}} members, so the site may guess who you are.
+  other: You are hidden among only {{.count}} people, so the site may guess who you are.
+learns.bucket_crowd: You are hidden from the site among {{.all}} people, and from this server among about {{.few}}.
+learns.unknown_crowd: Only its administrator knows among how many people you are hidden.
+learns.least_crowd: In another of these groups it may be more.
+learns.entry: This server is not told which of {{.entries}} entries is yours.
+learns.entry_bucket: This server is not told which of about {{.entries}} entries is yours.
 learns.name: your name
 learns.email: your email address
 learns.username: your user name

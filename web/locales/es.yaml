@@ -76,6 +76,8 @@ login.approved: Has iniciado sesión
 login.approved_text: Tu otro dispositivo continúa hacia {{.client}}. Puedes cerrar esta página.
 group.changing: El grupo está cambiando ahora mismo. Espera un momento y vuelve a intentarlo.
 group.mismatch: Los datos del servidor sobre este grupo no coinciden con su estado publicado.
+group.size: El servidor no puede demostrar que este grupo sea tan grande como dice, así que se ha detenido el inicio de sesión.
+group.shrunk: El grupo ha cambiado desde que se abrió esta página. Mira entre cuántas personas se oculta ahora tu identidad y vuelve a entrar.
 witness.file: Archivo de acreditación
 witness.large: Ese archivo es demasiado grande para ser un archivo de acreditación.
 witness.invalid: Eso no es un archivo de acreditación.
@@ -98,11 +100,16 @@ learns.any_group: Que estás en uno de sus grupos
 learns.whether_group: Si estás en el grupo {{.names}}
 learns.either_way: Puedes iniciar sesión en ambos casos.
 learns.crowd:
-  one: Tiene {{.count}} miembro.
-  other: Tiene {{.count}} miembros.
+  one: Tu identidad se oculta entre {{.count}} persona.
+  other: Tu identidad se oculta entre {{.count}} personas.
 learns.small_crowd:
   one: Tiene {{.count}} miembro, así que el sitio podría adivinar quién eres.
-  other: Tiene {{.count}} miembros, así que el sitio podría adivinar quién eres.
+  other: Tu identidad se oculta entre solo {{.count}} personas, así que el sitio podría adivinar quién eres.
+learns.bucket_crowd: Tu identidad se oculta entre {{.all}} personas ante el sitio, y entre unas {{.few}} ante este servidor.
+learns.unknown_crowd: Solo quien administra el grupo sabe entre cuántas personas se oculta tu identidad.
+learns.least_crowd: En otro de estos grupos pueden ser más.
+learns.entry: Este servidor no sabrá cuál de las {{.entries}} entradas es la tuya.
+learns.entry_bucket: Este servidor no sabrá cuál de unas {{.entries}} entradas es la tuya.
 learns.name: tu nombre
 learns.email: tu correo electrónico
 learns.username: tu nombre de usuario

@@ -76,6 +76,8 @@ login.approved: Connexion réussie
 login.approved_text: Votre autre appareil poursuit vers {{.client}}. Vous pouvez fermer cette page.
 group.changing: Le groupe est en train de changer. Patientez un instant, puis réessayez.
 group.mismatch: Les données du serveur sur ce groupe ne correspondent pas à son état publié.
+group.size: Le serveur ne peut pas prouver que ce groupe est aussi grand qu’il le dit. La connexion a donc été interrompue.
+group.shrunk: Le groupe a changé depuis l’ouverture de cette page. Regardez parmi combien de personnes votre identité est maintenant cachée, puis reconnectez-vous.
 witness.file: Fichier justificatif
 witness.large: Ce fichier est trop gros pour être un fichier justificatif.
 witness.invalid: Ce n’est pas un fichier justificatif.
@@ -98,11 +100,16 @@ learns.any_group: Votre appartenance à l’un de ses groupes
 learns.whether_group: Votre appartenance ou non au groupe {{.names}}
 learns.either_way: Vous pouvez vous connecter dans les deux cas.
 learns.crowd:
-  one: Il compte {{.count}} membre.
-  other: Il compte {{.count}} membres.
+  one: Votre identité est cachée parmi {{.count}} personne.
+  other: Votre identité est cachée parmi {{.count}} personnes.
 learns.small_crowd:
   one: "Il compte {{.count}} membre : le site peut donc deviner qui vous êtes."
-  other: "Il compte {{.count}} membres : le site peut donc deviner qui vous êtes."
+  other: Votre identité est cachée parmi {{.count}} personnes seulement. Le site peut donc deviner qui vous êtes.
+learns.bucket_crowd: Votre identité est cachée parmi {{.all}} personnes pour le site, et parmi environ {{.few}} pour ce serveur.
+learns.unknown_crowd: Seul l’administrateur du groupe sait parmi combien de personnes votre identité est cachée.
+learns.least_crowd: Dans un autre de ces groupes, ce nombre peut être plus élevé.
+learns.entry: Ce serveur ne saura pas laquelle des {{.entries}} entrées est la vôtre.
+learns.entry_bucket: Ce serveur ne saura pas laquelle, parmi environ {{.entries}} entrées, est la vôtre.
 learns.name: votre nom
 learns.email: votre adresse e-mail
 learns.username: votre nom d’utilisateur

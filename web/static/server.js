@@ -53,18 +53,37 @@ export function checkedIssuer(claimed = document.documentElement.dataset.issuer 
   return claimed;
 }
 
+/** @typedef {{query?: Record<string, string>, body?: unknown, credentials?: RequestCredentials, cache?: RequestCache}} Options */
+
 /**
  * Gets JSON from a route, or with a body posts to it.
  * @param {string} route
- * @param {{query?: Record<string, string>, body?: unknown, credentials?: RequestCredentials}} [options]
+ * @param {Options} [options]
  * @returns {Promise<any>}
  */
-export async function call(route, { query, body, credentials } = {}) {
+export async function call(route, options) {
+  return (await send(route, options)).json();
+}
+
+/**
+ * Gets a route's bytes.
+ * @param {string} route
+ * @param {Options} options
+ */
+export async function download(route, options) {
+  return new Uint8Array(await (await send(route, options)).arrayBuffer());
+}
+
+/**
+ * @param {string} route
+ * @param {Options} [options]
+ */
+async function send(route, { query, body, credentials, cache } = {}) {
   const post = body !== undefined && { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(body) };
-  const response = await fetch(address(route, query), { redirect: "error", credentials, ...post }).catch((cause) => {
+  const response = await fetch(address(route, query), { redirect: "error", credentials, cache, ...post }).catch((cause) => {
     throw new Error(t("unreachable"), { cause });
   });
-  if (response.ok) return response.json();
+  if (response.ok) return response;
   const refusal = new Refusal(response.status, await response.json().catch(() => ({})));
   // The server's own sentences are English, and written for programmers and the console.
   if (route.startsWith("/v1/")) refusal.message = inPlainWords(refusal);

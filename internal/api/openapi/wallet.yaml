@@ -75,13 +75,60 @@ paths:
                       path_indices: {type: array, minItems: 24, maxItems: 24, items: {type: integer, enum: [0, 1]}, description: 0 where the node is on the left.}
         default: *refusal
 
+  /v1/membership/leaves:
+    get:
+      operationId: getLeaves
+      tags: [wallet]
+      summary: Get every leaf of a root that has at most 16,384
+      description: Anyone may cache the answer for good. Any root but the current one gets 409 `root_changed`, and a larger one `group_too_large`.
+      parameters: [*client, *purpose, &rootHash {name: root_hash, in: query, required: true, schema: *element}]
+      responses:
+        "200":
+          description: For each leaf in order of slot, the slot as 4 big-endian bytes, and then the leaf's 32.
+          content: {application/octet-stream: {schema: {type: string, format: binary}}}
+        default: *refusal
+
+  /v1/membership/sample:
+    get:
+      operationId: getSample
+      tags: [wallet]
+      summary: Get paths that show the size of a root with more than 16,384 leaves
+      description: Any root but the current one gets 409 `root_changed`, and a smaller one `group_too_small`.
+      parameters:
+        - *client
+        - *purpose
+        - *rootHash
+        - {name: seed, in: query, required: true, description: Draws the slots. Pick it at random each time., schema: {type: string, pattern: "^[0-9a-fA-F]{64}$"}}
+      responses:
+        "200":
+          description: The lowest 176 drawn slots that hold a leaf.
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [leaves, nodes]
+                properties: &paths
+                  leaves:
+                    type: array
+                    description: In order of slot.
+                    items: {type: object, required: [index, leaf], properties: {index: {type: integer}, leaf: *element}}
+                  nodes:
+                    type: array
+                    description: The siblings that the leaves do not give, from the bottom up and from left to right.
+                    items: *element
+        default: *refusal
+
   /v1/membership/witnesses:
     get:
       operationId: getBucket
       tags: [wallet]
       summary: Get the paths of a bucket of leaves, without saying which is yours
       description: A leaf is in bucket `leaf mod buckets`. If the answer's `buckets` is not the number you used, ask again.
-      parameters: [*client, *purpose, {name: bucket, in: query, required: true, schema: {type: integer, minimum: 0}}]
+      parameters:
+        - *client
+        - *purpose
+        - {name: bucket, in: query, required: true, schema: {type: integer, minimum: 0}}
+        - {name: from, in: query, description: The `next` of the page before., schema: {type: integer, minimum: 0, maximum: 16777215}}
       responses:
         "200":
           description: The bucket.
@@ -91,18 +138,11 @@ paths:
                 type: object
                 required: [root_id, root_hash, leaf_count, buckets, bucket, leaves, nodes]
                 properties:
-                  <<: *root
+                  <<: [*root, *paths]
                   leaf_count: {type: integer}
                   buckets: {type: integer, description: "The largest power of two not above leaf_count / 256, and at least 1."}
                   bucket: {type: integer}
-                  leaves:
-                    type: array
-                    description: In order of slot.
-                    items: {type: object, required: [index, leaf], properties: {index: {type: integer}, leaf: *element}}
-                  nodes:
-                    type: array
-                    description: The siblings that the leaves do not give, from the bottom up and from left to right.
-                    items: *element
+                  next: {type: integer, description: "The slot at which the next page begins, if the bucket has more than these 4,096 leaves."}
         default: *refusal
 
   /v1/zk/keys:
@@ -209,3 +249,4 @@ components:
           properties:
             proof: {type: string, pattern: "^[A-Za-z0-9_-]{171}$", description: "Groth16's compressed A, B and C: 128 bytes in base64url."}
             nullifier: *element
+            scope: {type: string, enum: [named], description: The proof is for the site's named scope. An anonymous site refuses it.}

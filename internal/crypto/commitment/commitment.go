@@ -22,6 +22,12 @@ func Scope(issuer, clientID string) field.Element {
 	return field.FromText("muster/v1 scope\n" + issuer + "\n" + clientID)
 }
 
+// NamedScope is Scope for a proof that shows the DID. Under Scope, that proof's nullifier
+// would tie the DID to the person's sub, should the application ever be anonymous.
+func NamedScope(issuer, clientID string) field.Element {
+	return field.FromText("muster/v1 named scope\n" + issuer + "\n" + clientID)
+}
+
 // Nullifier returns a person's one pseudonym within a scope.
 func Nullifier(memberKey, scope field.Element) field.Element {
 	return poseidon.Hash2(memberKey, scope)

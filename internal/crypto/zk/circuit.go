@@ -1,13 +1,8 @@
 package zk
 
 import (
-	"sync"
-
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
-	"github.com/consensys/gnark/constraint"
-	cs "github.com/consensys/gnark/constraint/bn254"
 	"github.com/consensys/gnark/frontend"
-	"github.com/consensys/gnark/frontend/cs/r1cs"
 
 	"github.com/muster-idp/muster/internal/crypto/field"
 	"github.com/muster-idp/muster/internal/crypto/merkle"
@@ -79,34 +74,6 @@ func hash(api frontend.API, inputs ...frontend.Variable) frontend.Variable {
 		state = mixed
 	}
 	return state[0]
-}
-
-// compiled returns the constraints. Both sides build them from this code: a wallet never takes them from a server.
-var compiled = sync.OnceValues(func() (*cs.R1CS, error) {
-	system, err := frontend.Compile(fr.Modulus(), r1cs.NewBuilder[constraint.U64], new(circuit))
-	if err != nil {
-		return nil, err
-	}
-	return shorterFactorFirst(system.(*cs.R1CS)), nil
-})
-
-// shorterFactorFirst puts the factors of each constraint in the order that keys of this Version
-// were made for. gnark chose that order up to v0.14, and has since put the longer one first.
-func shorterFactorFirst(system *cs.R1CS) *cs.R1CS {
-	var (
-		form    constraint.BlueprintGenericR1C
-		c       constraint.R1C
-		swapped []uint32
-	)
-	for i := range system.GetNbInstructions() {
-		stored := system.GetInstruction(i)
-		if form.DecompressR1C(&c, stored); len(c.L) > len(c.R) {
-			swapped = swapped[:0]
-			form.CompressR1C(&constraint.R1C{L: c.R, R: c.L, O: c.O}, &swapped)
-			copy(stored.Calldata, swapped)
-		}
-	}
-	return system
 }
 
 // inputs returns the public inputs, in the circuit's order.

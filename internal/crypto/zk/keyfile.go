@@ -25,23 +25,6 @@ const MaxKeyFileSize = 4 << 20
 // ErrKeys reports a key file that is damaged, hostile or for another circuit.
 var ErrKeys = errors.New("the server's zero-knowledge keys cannot be used")
 
-// Setup makes new keys and returns their file. The randomness behind them, which
-// could forge proofs, is never stored.
-func Setup() ([]byte, error) {
-	system, err := compiled()
-	if err != nil {
-		return nil, err
-	}
-	var (
-		pk groth16.ProvingKey
-		vk groth16.VerifyingKey
-	)
-	if err := groth16.Setup(system, &pk, &vk); err != nil {
-		return nil, fmt.Errorf("making zero-knowledge keys: %w", err)
-	}
-	return encodeKeys(&pk, &vk), nil
-}
-
 func encodeKeys(pk *groth16.ProvingKey, vk *groth16.VerifyingKey) []byte {
 	return provingSection(pk).appendTo(verifyingSection(vk).appendTo([]byte(keyMagic)))
 }
@@ -55,6 +38,11 @@ func verifyingSection(vk *groth16.VerifyingKey) section {
 
 func provingSection(pk *groth16.ProvingKey) section {
 	return section{g1: pointers(pk.G1.A, pk.G1.B, pk.G1.Z, pk.G1.K), g2: pointers(pk.G2.B)}
+}
+
+// provingSections are the proving section cut in two, one for each Half.
+func provingSections(pk *groth16.ProvingKey) (first, second section) {
+	return section{g1: pointers(pk.G1.A, pk.G1.B, pk.G1.Z)}, section{g1: pointers(pk.G1.K), g2: pointers(pk.G2.B)}
 }
 
 // readVerifyingKey fills vk from the start of a key file, and returns the rest.
@@ -76,8 +64,8 @@ func readVerifyingKey(file []byte, vk *groth16.VerifyingKey) ([]byte, error) {
 	return rest[size:], vk.Precompute()
 }
 
-// readProvingKey shapes pk for the circuit, and fills it from vk and the proving section.
-func readProvingKey(data []byte, system *cs.R1CS, vk *groth16.VerifyingKey, pk *groth16.ProvingKey) error {
+// shapeProvingKey fills pk from the circuit and vk, and makes room for the proving section.
+func shapeProvingKey(system *cs.R1CS, vk *groth16.VerifyingKey, pk *groth16.ProvingKey) {
 	public := system.GetNbPublicVariables()
 	wires := public + system.GetNbSecretVariables() + system.GetNbInternalVariables()
 	pk.InfinityA, pk.NbInfinityA = absentWires(system, wires, func(c *constraint.R1C) constraint.LinearExpression { return c.L })
@@ -91,7 +79,6 @@ func readProvingKey(data []byte, system *cs.R1CS, vk *groth16.VerifyingKey, pk *
 	pk.G2.B = make([]bn254.G2Affine, len(pk.G1.B))
 	pk.G1.Z = make([]bn254.G1Affine, pk.Domain.Cardinality-1)
 	pk.G1.K = make([]bn254.G1Affine, wires-public)
-	return provingSection(pk).read(data)
 }
 
 // absentWires marks and counts the wires that one side of the constraints never uses. Keys have no point for them.

@@ -49,6 +49,13 @@ func (s section) appendTo(file []byte) []byte {
 
 // read fills the section's points from exactly data, and checks that each is in its group.
 func (s section) read(data []byte) error {
+	if err := s.decode(data); err != nil {
+		return err
+	}
+	return s.check()
+}
+
+func (s section) decode(data []byte) error {
 	if len(data) != s.size() {
 		return fmt.Errorf("%w: their file has the wrong length for circuit %s", ErrKeys, Version)
 	}
@@ -57,6 +64,10 @@ func (s section) read(data []byte) error {
 			return fmt.Errorf("%w: a coordinate is outside the field", ErrKeys)
 		}
 	}
+	return nil
+}
+
+func (s section) check() error {
 	// G1 is its whole curve, so it needs no further check.
 	if !all(s.g1, (*bn254.G1Affine).IsOnCurve) || !all(s.g2, (*bn254.G2Affine).IsOnCurve) {
 		return fmt.Errorf("%w: a point is off its curve", ErrKeys)

@@ -6,6 +6,7 @@ import (
 
 	"github.com/consensys/gnark-crypto/ecc/bn254/fr"
 	groth16 "github.com/consensys/gnark/backend/groth16/bn254"
+	"github.com/consensys/gnark/backend/witness"
 	cs "github.com/consensys/gnark/constraint/bn254"
 	"github.com/consensys/gnark/frontend"
 
@@ -20,40 +21,46 @@ type Prover struct {
 	verifier Verifier
 }
 
-// NewProver compiles the circuit and checks a key file against it. A file that
-// fails gives an error that wraps ErrKeys.
-func NewProver(keyFile []byte) (*Prover, error) {
-	p := new(Prover)
-	rest, err := readVerifyingKey(keyFile, &p.verifier.key)
-	if err != nil {
-		return nil, err
-	}
-	if p.system, err = compiled(); err != nil {
-		return nil, err
-	}
-	if err := readProvingKey(rest, p.system, &p.verifier.key, &p.key); err != nil {
-		return nil, err
-	}
-	return p, nil
-}
-
 // Prove returns a fresh proof of st, or says why the secrets do not show it.
 //
 // It returns only a proof that verifies. Since δ is not the identity, A and B are
 // uniformly random, and the verifying equation then fixes C: whatever else the
 // keys hold, such a proof carries nothing of the secrets.
 func (p *Prover) Prove(st Statement, s Secrets) ([]byte, error) {
-	if err := explain(st, s); err != nil {
+	points, err := p.points(st, s)
+	if err != nil {
 		return nil, err
 	}
+	return p.verified(st, points)
+}
+
+// errInputs stands in for gnark's own error, which quotes them.
+var errInputs = errors.New("the circuit refused its inputs")
+
+func inputsOf(st Statement, s Secrets) (witness.Witness, error) {
 	inputs, err := frontend.NewWitness(assign(st, s), fr.Modulus())
 	if err != nil {
 		return nil, fmt.Errorf("assigning the circuit's inputs: %w", err)
 	}
+	return inputs, nil
+}
+
+func (p *Prover) points(st Statement, s Secrets) (*groth16.Proof, error) {
+	if err := explain(st, s); err != nil {
+		return nil, err
+	}
+	inputs, err := inputsOf(st, s)
+	if err != nil {
+		return nil, err
+	}
 	points, err := groth16.Prove(p.system, &p.key, inputs)
 	if err != nil {
-		return nil, errors.New("the circuit refused its inputs") // gnark's own error quotes them
+		return nil, errInputs
 	}
+	return points, nil
+}
+
+func (p *Prover) verified(st Statement, points *groth16.Proof) ([]byte, error) {
 	proof := encodeProof(points)
 	if p.verifier.Verify(st, proof) != nil {
 		return nil, fmt.Errorf("%w: a proof made with them does not verify", ErrKeys)

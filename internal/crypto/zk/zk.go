@@ -23,7 +23,7 @@ func init() { logger.Disable() }
 // A Statement is the public side of a proof. The server supplies all of it but the nullifier.
 type Statement struct {
 	Root      field.Element
-	Scope     field.Element // commitment.Scope of the application
+	Scope     field.Element // commitment.Scope or NamedScope of the application
 	Nullifier field.Element
 	Signer    field.Element // field.FromText of the DID that signed the assertion
 	Disclose  bool          // whether the signer is the enrolled DID

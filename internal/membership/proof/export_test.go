@@ -1,7 +1,7 @@
 package proof
 
 // FillBucketQueue has as many requests wait for a bucket as may.
-func (s *Service) FillBucketQueue() { s.buckets.pending.Add(MaxPendingBuckets) }
+func (s *Service) FillBucketQueue() { s.crowds.pending.Add(MaxPendingBuckets) }
 
 // WitnessOn is Witness on a database that the test watches.
 var WitnessOn = (*Service).witnessOn

@@ -4,6 +4,8 @@ import (
 	"encoding/base64"
 	"slices"
 
+	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/crypto/commitment"
 	"github.com/muster-idp/muster/internal/crypto/field"
 	"github.com/muster-idp/muster/internal/crypto/merkle"
 	"github.com/muster-idp/muster/internal/crypto/zk"
@@ -31,6 +33,21 @@ type WitnessProof struct {
 type ZKProof struct {
 	Proof     string `json:"proof"` // base64url
 	Nullifier string `json:"nullifier"`
+	// Scope is "named" if the proof is for commitment.NamedScope. The first release's wallets know only the other.
+	Scope string `json:"scope,omitempty"`
+}
+
+// scope returns the scope that the proof is for, if a client takes that.
+func (p *ZKProof) scope(issuer string, c *client.Client) (field.Element, error) {
+	switch {
+	case p.Scope == "":
+		return commitment.Scope(issuer, c.ID), nil
+	case p.Scope != "named":
+		return field.Element{}, errMalformed(`zk.scope must be "named", or left out`)
+	case c.SubjectType == client.SubjectAnonymous: // a second scope would be a second account
+		return field.Element{}, errMalformed("an anonymous client takes no zk.scope")
+	}
+	return commitment.NamedScope(issuer, c.ID), nil
 }
 
 func errMalformed(format string, args ...any) error {

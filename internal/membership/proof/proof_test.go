@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/muster-idp/muster/config"
+	"github.com/muster-idp/muster/internal/crypto/crowd"
 	"github.com/muster-idp/muster/internal/crypto/field"
 	"github.com/muster-idp/muster/internal/crypto/merkle"
 	"github.com/muster-idp/muster/internal/membership/group"
@@ -29,15 +30,15 @@ func TestABucketThatIsBuiltNeedsNoPlaceInTheQueue(t *testing.T) {
 		leaves[i] = field.FromText(fmt.Sprint("leaf ", i))
 	}
 	harness.Must(t, s.API("acme", http.MethodPost, "/v1/membership/enroll", map[string]any{"purpose_id": "staff", "leaf_commitments": leaves, "publish": true}).Err())
-	_, err := s.Groups.Bucket(t.Context(), staff, 1)
+	_, err := s.Groups.Bucket(t.Context(), staff, 1, 0)
 	harness.Must(t, err)
 
 	s.Groups.FillBucketQueue()
-	_, err = s.Groups.Bucket(t.Context(), staff, 2)
+	_, err = s.Groups.Bucket(t.Context(), staff, 2, 0)
 	if p, _ := problem.As(err); p == nil || p.Status != http.StatusServiceUnavailable {
 		t.Fatalf("got %v with the queue full, want a 503", err)
 	}
-	_, err = s.Groups.Bucket(t.Context(), staff, 1)
+	_, err = s.Groups.Bucket(t.Context(), staff, 1, 0)
 	harness.Must(t, err)
 }
 
@@ -73,4 +74,36 @@ func TestAWitnessSurvivesTheCollectionOfItsRootsTiles(t *testing.T) {
 			t.Errorf("the witness is not of the new root: %v", err)
 		}
 	})
+}
+
+func TestAListIsCacheableAndTellsNoMoreThanTheBuckets(t *testing.T) {
+	s := harness.Start(t)
+	g, gone := s.Group("acme", "staff"), wallet.Generate()
+	s.Enroll("acme", "staff", wallet.Generate(), gone, wallet.Generate())
+	get := func(purpose string, root field.Element) harness.Answer {
+		return s.Get(fmt.Sprintf("/v1/membership/leaves?client_id=acme&purpose_id=%s&root_hash=%s", purpose, root))
+	}
+	old := g.Root().Hash
+	harness.Must(t, get("staff", old).Err()) // which the server now holds in memory
+	s.Remove("acme", "staff", gone)
+	_, err := g.Change("/v1/membership/enroll", map[string]any{"leaf_commitment": field.FromText("not published")})
+	harness.Must(t, err)
+
+	bucket, err := s.Groups.Bucket(t.Context(), staff, 0, 0)
+	harness.Must(t, err)
+	list := get("staff", bucket.RootHash)
+	if list.Text != string(crowd.List(bucket.Leaves).Bytes()) || len(bucket.Leaves) != 2 || list.Header.Get("Cache-Control") != "public, max-age=31536000, immutable" {
+		t.Errorf("got %d bytes, with the headers %v", len(list.Text), list.Header)
+	}
+	refused := func(a harness.Answer, code string) {
+		t.Helper()
+		if a.String("error") != code || a.Header.Get("Cache-Control") != "no-store" {
+			t.Errorf("got %d %.100q with the headers %v, want %s", a.Status, a.Text, a.Header, code)
+		}
+	}
+	refused(get("staff", old), "root_changed")
+	refused(get("other", bucket.RootHash), "no_root")
+	_, err = g.Change("/v1/roots/publish", map[string]any{"root_hash": old})
+	harness.Must(t, err)
+	refused(get("staff", old), "external_root")
 }

@@ -20,7 +20,7 @@ type Proved struct {
 	Group     group.Group   `json:"group"`
 	RootID    string        `json:"root_id"`
 	ZK        bool          `json:"zk,omitzero"`
-	Nullifier field.Element `json:"nullifier,omitzero"` // if ZK
+	Nullifier field.Element `json:"nullifier,omitzero"` // at an anonymous client
 	External  bool          `json:"external,omitzero"`
 	Epoch     int64         `json:"epoch"` // the group's, when it was proved
 

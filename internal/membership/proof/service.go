@@ -1,7 +1,7 @@
 // Package proof is all that a sign-in asks of groups. It changes none of them.
 //
-// A wallet gets its path from [Service.Witness] or [Service.Bucket]. To let a person
-// in, call [Service.Verify], keep what it has [Proved], and call [Service.Check] before
+// A wallet gets its path from [Service.Witness], [Service.List] or [Service.Bucket]. To
+// let a person in, call [Service.Verify], keep what it has [Proved], and call [Service.Check] before
 // each later use of it.
 package proof
 
@@ -26,12 +26,12 @@ type Options struct {
 
 // A Service hands out paths and checks proofs. It caches only what is named by its own hash.
 type Service struct {
-	opts    Options
-	buckets *bucketCache
+	opts   Options
+	crowds *crowds
 }
 
 // New returns a Service. It reads nothing.
-func New(opts Options) *Service { return &Service{opts, newBucketCache()} }
+func New(opts Options) *Service { return &Service{opts, newCrowds()} }
 
 func (s *Service) store(q db.Querier, clientID string) *sqlstore.Store {
 	return sqlstore.Open(q, clientID, s.opts.Tiles)

@@ -84,20 +84,28 @@ func (s *Service) verifyZK(ctx context.Context, c *client.Client, signer did.DID
 	if err != nil {
 		return Proved{}, err
 	}
+	scope, err := p.ZK.scope(s.opts.Issuer, c)
+	if err != nil {
+		return Proved{}, err
+	}
 	proved, root, err := s.provable(ctx, c, name, p.RootID, field.Element{})
 	if err != nil {
 		return Proved{}, err
 	}
 	if err := s.opts.ZKKeys.Verify(ctx, zk.Statement{
 		Root:      root.Hash,
-		Scope:     commitment.Scope(s.opts.Issuer, c.ID),
+		Scope:     scope,
 		Nullifier: nullifier,
 		Signer:    field.FromText(signer.String()),
 		Disclose:  c.SubjectType != client.SubjectAnonymous,
 	}, proof); err != nil {
 		return Proved{}, err
 	}
-	proved.ZK, proved.Nullifier, proved.External = true, nullifier, root.External
+	proved.ZK, proved.External = true, root.External
+	// An older wallet's named proof has the nullifier of an anonymous one, which must not be stored beside a DID.
+	if c.SubjectType == client.SubjectAnonymous {
+		proved.Nullifier = nullifier
+	}
 	return proved, nil
 }
 

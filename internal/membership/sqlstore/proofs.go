@@ -6,9 +6,7 @@ import (
 	"time"
 
 	"github.com/muster-idp/muster/internal/crypto/field"
-	"github.com/muster-idp/muster/internal/crypto/merkle"
 	"github.com/muster-idp/muster/internal/membership/group"
-	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/storage/db"
 )
 
@@ -97,24 +95,16 @@ func (s *Store) ForWitness(ctx context.Context, purpose string, leaf field.Eleme
 	return g, group.Member{Serial: id & maxOwn, Slot: uint32(slot)}, err
 }
 
-// Bucket builds the witnesses of one of n buckets of a group's current root.
-func (s *Store) Bucket(ctx context.Context, g *group.State, number, n int) (merkle.Bucket, error) {
+// BucketSlots returns, in order, the first slots from one on whose leaves are in one of n buckets of a group's current root.
+func (s *Store) BucketSlots(ctx context.Context, g *group.State, number, n int, from uint32, limit int) (slots []uint32, err error) {
 	first, last := bucketTags(g, number, n)
-	var slots []uint32
-	// "id + 0" keeps the planner on the index of tags.
-	err := db.Each(ctx, s.q, `SELECT slot FROM membership_members WHERE tag BETWEEN $1 AND $2 AND id + 0 <= $3 LIMIT $4`,
-		[]any{first, last, rowID(g, g.Published), MaxBucketLeaves + 1}, func(row db.Row) error {
+	// "+ 0" keeps the planner on the index of tags.
+	err = db.Each(ctx, s.q, `SELECT slot FROM membership_members WHERE tag BETWEEN $1 AND $2 AND id + 0 <= $3 AND slot + 0 >= $4 ORDER BY slot + 0 LIMIT $5`,
+		[]any{first, last, rowID(g, g.Published), int64(from), limit}, func(row db.Row) error {
 			var slot uint32
 			err := row.Scan(&slot)
 			slots = append(slots, slot)
 			return err
 		})
-	if err != nil {
-		return merkle.Bucket{}, err
-	}
-	if len(slots) > MaxBucketLeaves {
-		return merkle.Bucket{}, problem.Conflict("bucket_too_large",
-			"more than %d leaves share this bucket, so they are not hashes; the group's owner must remove them", MaxBucketLeaves)
-	}
-	return merkle.ProveMany(s.passingTiles(ctx, g), g.Root.Hash, slots)
+	return slots, err
 }

@@ -23,10 +23,6 @@ var Schema = db.Schema{Name: "membership", FS: migrations}
 // Limits of the store.
 const (
 	MaxGroups = 1000 // of one client
-
-	// MaxBucketLeaves is eight times the most that a bucket holds on average. Only
-	// leaves that were picked to share a bucket can reach it.
-	MaxBucketLeaves = 4096
 )
 
 // Store is the server's store, for one goroutine and at most one transaction.

@@ -34,8 +34,8 @@ func (s *Store) Tile(ctx context.Context, g *group.State, key merkle.TileKey) (m
 	return tile, err
 }
 
-// passingTiles leaves the cache as it is, for a reader of many tiles that would flush it.
-func (s *Store) passingTiles(ctx context.Context, g *group.State) group.TileFunc {
+// PassingTiles leaves the cache as it is, for a reader of many tiles that would flush it.
+func (s *Store) PassingTiles(ctx context.Context, g *group.State) group.TileFunc {
 	return func(key merkle.TileKey) (merkle.Tile, error) {
 		if tile, ok := s.cache.Peek(key); ok {
 			return tile, nil

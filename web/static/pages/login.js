@@ -3,11 +3,12 @@
 import { complain, copyable, el, fill, find, onPress, perform, show } from "../dom.js";
 import { address, call, refusedWith } from "../server.js";
 import { quoted, t } from "../text.js";
-import { NotAdmitted, answer, canProve, demandsZK, readAttempt, refreshGroups } from "../wallet/login.js";
+import { NotAdmitted, Shrunk, answer, canProve, demandsZK, readAttempt, refreshGroups } from "../wallet/login.js";
 import { ABSENCES } from "../wallet/membership.js";
 import { checkBrowser } from "../wallet/needs.js";
 import { notesOf } from "../wallet/notes.js";
 import { usePermit } from "../wallet/passkey-list.js";
+import { warmUp } from "../wallet/prover.js";
 import { obtain, unlock } from "../wallet/unlock.js";
 import { Vault } from "../wallet/vault.js";
 import { keepWitness } from "../wallet/witness-file.js";
@@ -111,7 +112,7 @@ async function explain(attempt, identity, standings) {
  * @param {{witnessFile?: File, way?: import("../wallet/setup.js").Way}} [options] way, if not the usual one to the person's identity
  */
 async function signIn(attempt, { witnessFile, way } = {}) {
-  const occasion = { title: attempt.organization?.name, mayCreate: welcomesNewcomers(attempt), discreet: demandsZK(attempt) || prefersZK.checked };
+  const occasion = { title: attempt.organization?.name, mayCreate: welcomesNewcomers(attempt), discreet: isPrivate(attempt) };
   const identity = await (way ? obtain(way, occasion) : unlock(occasion));
   const notes = await notesOf(identity);
   try {
@@ -126,6 +127,7 @@ async function signIn(attempt, { witnessFile, way } = {}) {
   } catch (error) {
     answering = false;
     if (error instanceof NotAdmitted) return explain(attempt, identity, error.standings);
+    if (error instanceof Shrunk) disclose(attempt);
     // The answer may have landed though its reply was lost.
     await checkStatus();
     if (over) return;
@@ -154,11 +156,31 @@ function offerOptions(attempt) {
   find("#options").hidden = ![...offered.values()].includes(true);
 }
 
+/** @param {Attempt} attempt */
+function isPrivate(attempt) {
+  return demandsZK(attempt) || prefersZK.checked;
+}
+
+/** @param {Attempt} attempt */
+function disclose(attempt) {
+  find("#learns").replaceChildren(...disclosures(attempt, isPrivate(attempt)));
+}
+
+/** @param {Attempt} attempt */
+function prepareProof(attempt) {
+  if (isPrivate(attempt) && canProve(attempt) && attempt.groups.length > 0) warmUp();
+}
+
 async function start() {
   const lacking = await checkBrowser().catch((error) => error);
   const attempt = await readAttempt(route).catch((error) => Promise.reject(lacking ?? error));
-  find("#learns").replaceChildren(...disclosures(attempt));
+  if (!lacking) prepareProof(attempt);
+  disclose(attempt);
   if (!lacking) offerOptions(attempt);
+  prefersZK.addEventListener("change", () => {
+    prepareProof(attempt);
+    disclose(attempt);
+  });
   const { organization } = attempt;
   fill(document, { organization: organization?.name ?? "" });
   for (const part of document.querySelectorAll("[data-single-sign-on]")) part.toggleAttribute("hidden", !organization?.single_sign_on);

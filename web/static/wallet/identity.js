@@ -111,12 +111,14 @@ export class Identity {
 }
 
 /**
- * Returns a site's scope, and a member's nullifier there.
+ * Returns a site's scope, and a member's nullifier there. A proof that shows the DID has a scope
+ * of its own, or it would tie the DID to the person's pseudonym, should the site ever be anonymous.
  * @param {bigint} memberKey
  * @param {string} issuer
  * @param {string} clientId
+ * @param {boolean} [named]
  */
-export async function nullify(memberKey, issuer, clientId) {
-  const scope = await field.fromText(`muster/v1 scope\n${issuer}\n${clientId}`);
+export async function nullify(memberKey, issuer, clientId, named) {
+  const scope = await field.fromText(`muster/v1 ${named ? "named scope" : "scope"}\n${issuer}\n${clientId}`);
   return { scope, nullifier: poseidon(memberKey, scope) };
 }

@@ -3,6 +3,7 @@
 import { Cancelled } from "../dom.js";
 import { call, checkedIssuer, refusedWith } from "../server.js";
 import { t } from "../text.js";
+import { bucketed, crowdOf } from "./crowd.js";
 import { confirmFirst } from "./dialog.js";
 import { Membership, fullName } from "./membership.js";
 import { CIRCUIT } from "./prover.js";
@@ -18,6 +19,7 @@ import { CIRCUIT } from "./prover.js";
  * @property {"did" | "pairwise" | "anonymous"} subject_type
  * @property {"any" | "zk"} membership_proof
  * @property {import("./membership.js").Group[]} groups
+ * @property {number} crowd among how few they hid the person from the server, when the page last showed them
  * @property {boolean} same_browser
  * @property {boolean} cross_device
  * @property {string[]} profile_claims
@@ -48,6 +50,9 @@ export class NotAdmitted extends Error {
   }
 }
 
+/** The groups now hide the person among far fewer people than the page said. */
+export class Shrunk extends Error {}
+
 /**
  * @param {string} route
  * @returns {Promise<Attempt>}
@@ -55,7 +60,8 @@ export class NotAdmitted extends Error {
 export async function readAttempt(route) {
   const attempt = await call(route);
   checkedIssuer(attempt.issuer);
-  return { ...attempt, route, groups: attempt.groups ?? [], profile_claims: attempt.profile_claims ?? [] };
+  const groups = attempt.groups ?? [];
+  return { ...attempt, route, groups, crowd: crowdOf(groups).server, profile_claims: attempt.profile_claims ?? [] };
 }
 
 /**
@@ -117,13 +123,17 @@ export async function answer(attempt, person) {
   const zk = await choosesZK(attempt, person);
   const signer = anonymous ? await identity.siteSigner(issuer, clientId) : identity.signer;
   const assertion = await signer.assertion(issuer, clientId, attempt.challenge);
-  const membership = new Membership({ identity, notes, issuer, clientId, signer: signer.did, zk });
+  const membership = new Membership({ identity, notes, issuer, clientId, signer: signer.did, zk, progress: person.progress });
   let chosen = "";
 
   const pickGroup = async () => {
     person.progress(t("login.checking"));
     const groups = person.showsNoGroup ? [] : attempt.groups;
-    const standings = await (attempt.organization ? untilInside(membership, groups) : Promise.all(groups.map((group) => membership.standing(group))));
+    if (zk && 2 * crowdOf(groups).server < attempt.crowd) {
+      attempt.crowd = crowdOf(groups).server;
+      throw new Shrunk(t("group.shrunk"));
+    }
+    const standings = await standingsIn(membership, groups, Boolean(attempt.organization));
     const usable = standings.flatMap((standing) => ("absence" in standing ? [] : [standing]));
     if (usable.length === 0 && attempt.require_membership) throw new NotAdmitted(standings.filter((standing) => "absence" in standing));
     if (attempt.organization) return usable[0];
@@ -137,18 +147,18 @@ export async function answer(attempt, person) {
     let standing;
     try {
       standing = await pickGroup();
-      const shown = standing && (await membership.show(standing, person.progress));
+      const shown = standing && (await membership.show(standing));
       // Noted before it is sent: the page moves on as soon as the attempt is approved.
       if (standing) await remember(notes, attempt, standing.group);
       if (standing && zk) await notes.set("site", clientId, { id: clientId, title, anonymous });
       // A copy stored now would be seen beside the pseudonym, and later fetched beside a name.
       return (await call(attempt.route, { body: { assertion, membership: shown, copy_permit: anonymous ? undefined : true } })).copy_permit;
     } catch (error) {
-      if (error instanceof Cancelled) throw error;
+      if (error instanceof Cancelled || error instanceof Shrunk) throw error;
       const staleProof = standing && "proof" in standing && refusedWith(error, "invalid_proof");
       if (standing && refusedWith(error, "invalid_proof")) await membership.forgetProof(standing.group);
       const changed = await refreshGroups(attempt);
-      const staleRoot = refusedWith(error, "root_retired", "unknown_root");
+      const staleRoot = refusedWith(error, "root_retired", "unknown_root", "root_changed");
       if (tries < MAX_TRIES && (changed || staleProof || staleRoot)) continue;
       throw staleRoot ? new Error(t("group.changing"), { cause: error }) : error;
     }
@@ -156,16 +166,19 @@ export async function answer(attempt, person) {
 }
 
 /**
- * An organisation's groups come in order of preference, so this stops at the first that holds the person.
+ * Looks for the person in a login's groups. A bucket of a large group would single them out in
+ * a small one, so those come last, the smallest first, and only until one holds the person.
  * @param {Membership} membership
  * @param {import("./membership.js").Group[]} groups
+ * @param {boolean} ranked they are in order of preference, as an organisation's are
  */
-async function untilInside(membership, groups) {
-  const standings = [];
-  for (const group of groups) {
-    const standing = await membership.standing(group);
-    standings.push(standing);
-    if (!("absence" in standing)) break;
+async function standingsIn(membership, groups, ranked) {
+  const large = membership.terms.zk ? groups.filter(bucketed).sort((a, b) => a.leaf_count - b.leaf_count) : [];
+  const others = groups.filter((group) => !large.includes(group));
+  const standings = ranked ? [] : await Promise.all(others.map((group) => membership.standing(group)));
+  for (const group of ranked ? [...others, ...large] : large) {
+    if (standings.some((standing) => !("absence" in standing))) break;
+    standings.push(await membership.standing(group));
   }
   return standings;
 }

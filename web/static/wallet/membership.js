@@ -3,10 +3,11 @@
 
 import { call, refusedWith } from "../server.js";
 import { t } from "../text.js";
+import { about, bucketed, fromBucket, fromList } from "./crowd.js";
 import * as field from "./field.js";
 import { nullify } from "./identity.js";
-import { bucketCount, formatWitness, parseWitness, rootOf, witnessFromBucket } from "./merkle.js";
-import { CIRCUIT, prove } from "./prover.js";
+import { formatWitness, parseWitness, rootOf } from "./merkle.js";
+import { CIRCUIT, work } from "./prover.js";
 
 /**
  * @typedef {object} Group
@@ -21,7 +22,7 @@ import { CIRCUIT, prove } from "./prover.js";
 /** @typedef {import("./merkle.js").Witness} Witness */
 /** @typedef {"not_a_member" | "removed" | "not_published_yet" | "external_root"} Absence */
 /** @typedef {{group: Group, absence: Absence}} Outside */
-/** @typedef {{group: Group} & ({witness: () => Promise<Witness>} | {proof: string})} Inside the group has the root that these are for */
+/** @typedef {{group: Group} & ({witness: Witness} | {proof: string})} Inside the group has the root that these are for */
 
 /** @type {Absence[]} from the one that a person can do most about */
 export const ABSENCES = ["not_published_yet", "external_root", "removed", "not_a_member"];
@@ -44,9 +45,12 @@ export class Membership {
    * @param {string} terms.clientId the site
    * @param {string} terms.signer the DID that signs the assertion
    * @param {boolean} terms.zk if so, nothing here sends the leaf, its slot or the secret
+   * @param {import("./prover.js").Progress} terms.progress
    */
   constructor(terms) {
     this.terms = terms;
+    /** Whether a proof shows the DID. The server has no other say in its scope. */
+    this.named = terms.signer === terms.identity.did;
   }
 
   /**
@@ -57,44 +61,41 @@ export class Membership {
     const { leaf } = await this.#member(group);
     if (group.witnesses === "external") return this.#fromFile(group, leaf);
     if (!this.terms.zk) return this.#fromServer(group, leaf);
-    // A proof already made for this root needs no lookup, so the server sees not even a bucket.
+    // A proof already made for this root needs no lookup, so the server sees none.
     const proof = this.#keptProof(group);
     if (proof) return { group, proof };
-    return this.#fromBucket(group, leaf);
+    return this.#fromCrowd(group, field.format(leaf));
   }
 
   /**
    * Returns the login's "membership" object.
    * @param {Inside} standing
-   * @param {import("./prover.js").Progress} progress
    */
-  async show(standing, progress) {
-    const { identity, notes, issuer, clientId, signer, zk } = this.terms;
+  async show(standing) {
+    const { identity, notes, issuer, clientId, signer, zk, progress } = this.terms;
     const { group } = standing;
     const { key, secret, leaf } = await this.#member(group);
-    const { scope, nullifier } = await nullify(key, issuer, clientId);
-    const named = { client_id: group.client_id, purpose_id: group.purpose_id, root_id: group.root_id };
-    const withProof = (/** @type {string} */ proof) => ({ ...named, zk: { proof, nullifier: field.format(nullifier) } });
+    const place = { client_id: group.client_id, purpose_id: group.purpose_id, root_id: group.root_id };
+    if (!zk && "witness" in standing) {
+      if (!leadsTo(group, leaf, standing.witness)) throw new Error(t("group.mismatch"));
+      return { ...place, witness: { secret: field.format(secret), ...formatWitness(standing.witness) } };
+    }
+
+    const { scope, nullifier } = await nullify(key, issuer, clientId, this.named);
+    const withProof = (/** @type {string} */ proof) => ({ ...place, zk: { proof, nullifier: field.format(nullifier), scope: this.named ? "named" : undefined } });
     if ("proof" in standing) return withProof(standing.proof);
 
-    const checkedPath = async () => {
-      const path = await standing.witness();
-      if (!leadsTo(group, leaf, path)) throw new Error(t("group.mismatch"));
-      return formatWitness(path);
-    };
-    if (!zk) return { ...named, witness: { secret: field.format(secret), ...(await checkedPath()) } };
-
-    const proof = this.#keptProof(group) ?? await prove(async () => ({
+    const proof = this.#keptProof(group) ?? await work(progress, "prove", {
       root: group.root_hash,
       scope: field.format(scope),
       nullifier: field.format(nullifier),
       signer: field.format(await field.fromText(signer)),
-      disclose: signer === identity.did,
+      disclose: this.named,
       member_key: field.format(key),
       did: identity.did,
-      ...(await checkedPath()),
-    }), progress);
-    await notes.set("proof", this.#proofName(group), { statement: this.#statement(group), proof });
+      ...formatWitness(standing.witness),
+    });
+    await notes.set("proof", this.#noteName(group), { statement: this.#statement(group), proof });
     return withProof(proof);
   }
 
@@ -103,7 +104,7 @@ export class Membership {
    * @param {Group} group
    */
   forgetProof(group) {
-    return this.terms.notes.set("proof", this.#proofName(group), undefined);
+    return this.terms.notes.set("proof", this.#noteName(group), undefined);
   }
 
   /** @param {Group} group */
@@ -112,18 +113,18 @@ export class Membership {
   }
 
   /** @param {Group} group */
-  #proofName(group) {
+  #noteName(group) {
     return `${this.terms.clientId}\n${fullName(group)}`;
   }
 
   /** @param {Group} group */
   #statement(group) {
-    return `${CIRCUIT} ${group.root_hash} ${this.terms.signer}`;
+    return `${CIRCUIT} ${group.root_hash} ${this.terms.signer}${this.named ? " named" : ""}`;
   }
 
   /** @param {Group} group */
   #keptProof(group) {
-    const kept = this.terms.notes.get("proof", this.#proofName(group));
+    const kept = this.terms.notes.get("proof", this.#noteName(group));
     return kept?.statement === this.#statement(group) ? kept.proof : undefined;
   }
 
@@ -135,7 +136,7 @@ export class Membership {
   #fromFile(group, leaf) {
     const kept = this.terms.notes.get("witness", fullName(group));
     const witness = kept && parseWitness(kept);
-    return witness && leadsTo(group, leaf, witness) ? { group, witness: async () => witness } : { group, absence: "external_root" };
+    return witness && leadsTo(group, leaf, witness) ? { group, witness } : { group, absence: "external_root" };
   }
 
   /**
@@ -145,8 +146,9 @@ export class Membership {
    */
   async #fromServer(group, leaf) {
     try {
-      const answer = await ask("witness", group, { leaf_commitment: field.format(leaf) });
-      return { group: withRoot(group, answer), witness: async () => parseWitness(answer) };
+      const answer = await call("/v1/membership/witness", about(group, { leaf_commitment: field.format(leaf) }));
+      // The root may be newer than the login's.
+      return { group: { ...group, root_id: answer.root_id, root_hash: answer.root_hash }, witness: parseWitness(answer) };
     } catch (error) {
       if (!refusedWith(error, ...ABSENCES)) throw error;
       return { group, absence: /** @type {Absence} */ (error.code) };
@@ -155,17 +157,24 @@ export class Membership {
 
   /**
    * @param {Group} group
-   * @param {bigint} leaf
+   * @param {string} leaf
+   */
+  async #fromList(group, leaf) {
+    // Each site has a memo of its own, or the time saved at one would show that the person had been to another.
+    const { notes, progress } = this.terms, name = this.#noteName(group);
+    const { path, memo } = await fromList(group, leaf, notes.get("list", name), progress);
+    await notes.set("list", name, memo);
+    return { path, group };
+  }
+
+  /**
+   * @param {Group} group
+   * @param {string} leaf
    * @returns {Promise<Inside | Outside>}
    */
-  async #fromBucket(group, leaf) {
-    const buckets = bucketCount(group.leaf_count);
-    /** @type {import("./merkle.js").Bucket & Pick<Group, "root_id" | "root_hash"> & {buckets: number}} */
-    const answer = await ask("witnesses", group, { bucket: String(leaf % BigInt(buckets)) });
-    const own = answer.leaves.find((slot) => field.parse(slot.leaf) === leaf);
-    if (own) return { group: withRoot(group, answer), witness: () => witnessFromBucket(answer, own.index) };
-    // This was the wrong bucket, so it shows nothing. The login reads the group again and starts over.
-    if (answer.buckets !== buckets) throw new Error(t("group.changing"));
+  async #fromCrowd(group, leaf) {
+    const found = await (bucketed(group) ? fromBucket(group, leaf, this.terms.progress) : this.#fromList(group, leaf));
+    if (found.path) return { group: found.group, witness: parseWitness(found.path) };
     // Asking the server why would name the leaf, so the wallet goes by what it remembers.
     const known = this.terms.notes.get("group", fullName(group));
     if (!known) return { group, absence: "not_a_member" };
@@ -180,23 +189,4 @@ export class Membership {
  */
 export function leadsTo(group, leaf, witness) {
   return rootOf(leaf, witness) === field.parse(group.root_hash);
-}
-
-/**
- * The group at the root that an answer is for, which may be newer than the login's.
- * @param {Group} group
- * @param {Pick<Group, "root_id" | "root_hash">} answer
- */
-function withRoot(group, { root_id, root_hash }) {
-  return { ...group, root_id, root_hash };
-}
-
-/**
- * Asks about a group without cookies, which would tie the question to this browser's other logins.
- * @param {string} route
- * @param {Group} group
- * @param {Record<string, string>} query
- */
-function ask(route, { client_id, purpose_id }, query) {
-  return call(`/v1/membership/${route}`, { query: { client_id, purpose_id, ...query }, credentials: "omit" });
 }

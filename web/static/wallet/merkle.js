@@ -1,4 +1,4 @@
-// Paths in the depth-24 tree: read from the server, a bucket or a file, and checked against a root.
+// Paths in the depth-24 tree: read from the server or a file, and checked against a root.
 
 import * as field from "./field.js";
 import { poseidon } from "./poseidon.js";
@@ -7,10 +7,11 @@ const DEPTH = 24;
 const CAPACITY = 2 ** DEPTH;
 /** The least that a bucket holds on average, in a group of at least that many. */
 const CROWD = 256;
+/** The most leaves that are fetched whole. */
+export const MAX_LIST = 16_384;
 
 /** @typedef {{index: number, siblings: bigint[]}} Witness */
 /** @typedef {{leaf_index: number, siblings: string[]}} WitnessJSON */
-/** @typedef {{leaves: {index: number, leaf: string}[], nodes: string[]}} Bucket */
 
 /** @param {any} index */
 function parseIndex(index) {
@@ -54,29 +55,4 @@ export function bucketCount(leafCount) {
   let count = 1;
   while (count * 2 * CROWD <= leafCount) count *= 2;
   return count;
-}
-
-/**
- * Works out the witness of one of a bucket's leaves. A bucket can lie, so check the result with rootOf.
- * @param {Bucket} bucket
- * @param {number} index that leaf's slot
- * @returns {Promise<Witness>}
- */
-export async function witnessFromBucket(bucket, index) {
-  let known = new Map(bucket.leaves.map((slot) => [parseIndex(slot.index), field.parse(slot.leaf)]));
-  let used = 0;
-  const siblings = [];
-  for (let height = 0; height < DEPTH; height++) {
-    const above = new Map();
-    for (const [at, node] of known) {
-      if (above.has(at >> 1)) continue;
-      const other = known.get(at ^ 1) ?? field.parse(bucket.nodes[used++]);
-      if (at >> 1 === index >> (height + 1)) siblings.push(at === index >> height ? other : node);
-      above.set(at >> 1, at & 1 ? poseidon(other, node) : poseidon(node, other));
-    }
-    known = above;
-    // A large bucket is thousands of hashes; let the page draw between levels.
-    if (known.size > CROWD / 4) await new Promise((resolve) => setTimeout(resolve));
-  }
-  return { index, siblings };
 }

@@ -17,6 +17,7 @@ const CONTEXT = "muster/v1 notes";
  * @property {{owner: string, purpose: string, title: string, seen: boolean}} group owner/purpose; seen once found in a root
  * @property {{id: string, title: string, anonymous: boolean}} site a client signed in to with zero knowledge
  * @property {{statement: string, proof: string}} proof a client and group
+ * @property {Record<string, string>} list a client and group: the hashing of the last list
  * @property {import("./merkle.js").WitnessJSON} witness owner/purpose, for an external root
  * @property {true} unsaved the empty name: the recovery code has not been put away yet
  * @property {string} lock the empty name: the name of the copy of the passkey that locks the wallet here

@@ -23,22 +23,27 @@ function grain(width) {
     [primeField, 2], [powerSbox, 4], [FIELD_BITS, 12], [width, 12],
     [FULL_ROUNDS, 10], [PARTIAL_ROUNDS[width], 10], [2 ** 30 - 1, 30],
   ].flatMap(([value, bits]) => [...value.toString(2).padStart(bits, "0")].map(Number));
-  let oldest = 0;
-  const tap = (/** @type {number} */ i) => state[(oldest + i) % state.length];
+  // The taps are at 0, 13, 23, 38, 51 and 62 of 80. The last is 18 bits back, so 16 bits come at once. Each word has its oldest bit highest.
+  let [a, b, c, d, e] = [0, 16, 32, 48, 64].map((at) => parseInt(state.slice(at, at + 16).join(""), 2));
   const step = () => {
-    const bit = tap(62) ^ tap(51) ^ tap(38) ^ tap(23) ^ tap(13) ^ tap(0);
-    state[oldest] = bit;
-    oldest = (oldest + 1) % state.length;
-    return bit;
+    const word = (a ^ (((a << 16) | b) >>> 3) ^ (((b << 16) | c) >>> 9) ^ (((c << 16) | d) >>> 10) ^ (((d << 16) | e) >>> 13) ^ (((d << 16) | e) >>> 2)) & 0xffff;
+    a = b; b = c; c = d; d = e; e = word;
+    return word;
   };
-  for (let i = 0; i < 160; i++) step();
+  for (let i = 0; i < 160; i += 16) step();
+
+  // Bits come in pairs, and the second counts only if the first is 1.
+  let bits = "";
   return () => {
-    let bits = "";
     while (bits.length < FIELD_BITS) {
-      const keep = step(), bit = step();
-      if (keep) bits += bit;
+      const word = step();
+      let kept = 1;
+      for (let at = 14; at >= 0; at -= 2) if ((word >> at) & 2) kept = (kept << 1) | ((word >> at) & 1);
+      bits += kept.toString(2).slice(1);
     }
-    return BigInt(`0b${bits}`);
+    const number = BigInt(`0b${bits.slice(0, FIELD_BITS)}`);
+    bits = bits.slice(FIELD_BITS);
+    return number;
   };
 }
 

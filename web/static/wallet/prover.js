@@ -1,67 +1,81 @@
-// The page's side of the zero-knowledge prover, which runs in a worker and is
-// fetched only when a proof has to be made.
+// The page's side of the zero-knowledge prover, which runs in workers and is
+// fetched only for a private sign-in.
 
 import { address, call } from "../server.js";
 import { t } from "../text.js";
+import { Remote } from "./remote.js";
 
-/** The circuit that the prover compiles, and whose inputs membership.js writes. */
+/** The circuit that the prover holds, and whose inputs membership.js writes. */
 export const CIRCUIT = "v1";
 
-/** @typedef {(text: string, fraction?: number) => void} Progress */
-/** @typedef {{keys: {url: string, sha256: string}, input?: string}} Job */
-/** @typedef {{downloaded: number} | {error: string} | {result: string}} Report */
+/** The hash of the last key file whose points passed their checks. It is public, and the same for everyone. */
+const CHECKED_KEYS = "muster.checked-keys";
 
-/** @type {Worker | undefined} */
-let worker;
+/** @typedef {(text: string, fraction?: number) => void} Progress */
+/** @typedef {{url: string, sha256: string, checked: boolean}} Keys */
+
+/** @type {{worker: Remote, loaded: Promise<void>} | undefined} */
+let running;
+/** @type {Progress | undefined} set while a person waits */
+let waiting;
 /** @type {string | undefined} */
 let trustedURL;
 
-function startWorker() {
+function start() {
   const url = new URL("prover-worker.js", import.meta.url).href;
   // Where there are Trusted Types, a worker starts only from a policy's URL, and a policy is made once.
   const scope = /** @type {any} */ (globalThis);
   trustedURL ??= scope.trustedTypes?.createPolicy("prover", { createScriptURL: () => url }).createScriptURL("") ?? url;
-  return new Worker(/** @type {string} */ (trustedURL), { type: "module" });
+  const worker = new Remote(/** @type {string} */ (trustedURL), (done) => (done < 1 ? waiting?.(t("proof.fetching"), done) : waiting?.(t("proof.preparing"))));
+  const loaded = loadKeys(worker);
+  loaded.catch((error) => stop(worker, error));
+  return { worker, loaded };
 }
 
-/**
- * @param {Job} job
- * @param {Progress} progress
- * @returns {Promise<string>}
- */
-function run(job, progress) {
-  const running = (worker ??= startWorker());
-  return new Promise((resolve, reject) => {
-    const fail = (/** @type {string} */ reason) => {
-      running.terminate();
-      worker = undefined;
-      reject(new Error(t("proof.failed", { reason })));
-    };
-    running.onerror = () => fail("the prover did not start");
-    running.onmessage = (/** @type {MessageEvent<Report>} */ { data }) => {
-      if ("error" in data) fail(data.error);
-      else if ("result" in data) resolve(data.result);
-      else if (data.downloaded < 1) progress(t("proof.fetching"), data.downloaded);
-      else progress(t("proof.preparing"));
-    };
-    running.postMessage(job);
-  });
-}
-
-/**
- * Returns a proof in base64url. The prover loads while the input is being worked out.
- * @param {() => Promise<object>} input
- * @param {Progress} progress
- */
-export async function prove(input, progress) {
-  progress(t("proof.preparing"));
+/** @param {Remote} worker */
+async function loadKeys(worker) {
   const { path, sha256 } = await call("/v1/zk/keys", { credentials: "omit" });
-  const keys = { url: address(path), sha256 };
-  // Both settle before either failure counts, so that the worker never has two jobs.
-  const loading = run({ keys }, progress), working = input();
-  await Promise.allSettled([loading, working]);
-  await loading;
-  const json = JSON.stringify(await working);
-  progress(t("proof.proving"));
-  return run({ keys, input: json }, progress);
+  await worker.call("load", { url: address(path), sha256, checked: localStorage.getItem(CHECKED_KEYS) === sha256 });
+  localStorage.setItem(CHECKED_KEYS, sha256);
+}
+
+/**
+ * Ends a worker that has failed, so that the next use starts another.
+ * @param {Remote} worker
+ * @param {Error} why
+ */
+function stop(worker, why) {
+  worker.stop(why);
+  if (running?.worker === worker) running = undefined;
+}
+
+/** Gets the prover ready while the person reads the page. Its requests are the same whoever that is. */
+export function warmUp() {
+  running ??= start();
+}
+
+/**
+ * Calls one of prover-worker.js's functions.
+ * @param {Progress} progress
+ * @param {string} name
+ * @param {...unknown} args
+ */
+export async function work(progress, name, ...args) {
+  const { worker, loaded } = (running ??= start());
+  (waiting = progress)(t("proof.preparing"));
+  try {
+    if (name === "prove") {
+      await loaded;
+      progress(t("proof.proving"));
+    }
+    return await worker.call(name, ...args);
+  } catch (cause) {
+    const error = /** @type {Error} */ (cause);
+    if (error.cause === "mismatch") throw new Error(t("group.mismatch"), { cause });
+    if (error.cause === "size") throw new Error(t("group.size"), { cause });
+    stop(worker, error);
+    throw new Error(t("proof.failed", { reason: error.message.replace(/\.$/, "") }), { cause });
+  } finally {
+    waiting = undefined;
+  }
 }

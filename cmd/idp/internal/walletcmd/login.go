@@ -11,6 +11,7 @@ import (
 
 	"github.com/muster-idp/muster"
 	"github.com/muster-idp/muster/cmd/idp/internal/cli"
+	"github.com/muster-idp/muster/internal/crypto/crowd"
 	"github.com/muster-idp/muster/internal/problem"
 	"github.com/muster-idp/muster/internal/wallet"
 )
@@ -88,6 +89,15 @@ func confirmLogin(cmd *cobra.Command, a wallet.Attempt, zk bool) error {
 	cli.Note(cmd, "The site will learn:")
 	for _, fact := range disclosures(a, zk) {
 		cli.Note(cmd, "  - %s", fact)
+	}
+	if a.SubjectType == wallet.SubjectAnonymous {
+		for _, g := range a.Groups {
+			if g.LeafCount > crowd.MaxList {
+				cli.Note(cmd, "In %s you are hidden among %d people from the site, and among about %d from the server.", g.Name, g.LeafCount, crowd.Size(g.LeafCount))
+			} else if g.LeafCount > 1 {
+				cli.Note(cmd, "In %s you are hidden among %d people.", g.Name, g.LeafCount)
+			}
+		}
 	}
 	if o := a.Organization; o != nil && o.SingleSignOn && !zk {
 		cli.Note(cmd, "It also signs this browser in to the other applications of %s, which may learn as much.", o.Name)
