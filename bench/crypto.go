@@ -68,4 +68,5 @@ func (r *run) zk() {
 	show("Muster: verify", duration(verify), faster(verify, peer.Verify, 20), inTime(verify, time.Millisecond))
 	show("Semaphore: prove", duration(peer.Prove))
 	show("Muster: prove", duration(prove), faster(prove, peer.Prove, 6), inTime(prove, 200*time.Millisecond))
+	r.inBrowser()
 }

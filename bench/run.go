@@ -15,6 +15,7 @@ type run struct {
 	settings
 	ctx      context.Context
 	cleanups []func()
+	faulted  bool
 }
 
 // ended unwinds a run.
@@ -38,6 +39,7 @@ func within(ctx context.Context, s settings, do func(*run)) (ok bool) {
 		default:
 			panic(p)
 		}
+		ok = ok && !r.faulted
 	}()
 	do(r)
 	return true
@@ -47,6 +49,13 @@ func (*run) Helper()                    {}
 func (r *run) Context() context.Context { return r.ctx }
 func (r *run) Cleanup(f func())         { r.cleanups = append(r.cleanups, f) }
 func (r *run) Fatal(args ...any)        { r.Fatalf("%s", fmt.Sprint(args...)) }
+
+// Errorf is called from a cleanup, where ending the run would skip the others.
+func (r *run) Errorf(format string, args ...any) {
+	fmt.Printf("  FAILED: "+format+"\n", args...)
+	r.faulted = true
+}
+
 func (*run) Fatalf(format string, args ...any) {
 	panic(ended{"FAILED: " + fmt.Sprintf(format, args...), true})
 }

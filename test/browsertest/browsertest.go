@@ -50,8 +50,20 @@ type Person struct {
 // PRF and answers every prompt.
 func New(t testing.TB) *Person {
 	t.Helper()
+	return newPerson(t, chromedp.WithNewBrowserContext())
+}
+
+// NewOnDisk is New in the browser's one ordinary profile, which all its callers share. The others
+// are like private windows: they keep downloads, but not the code that was compiled from them.
+func NewOnDisk(t testing.TB) *Person {
+	t.Helper()
+	return newPerson(t)
+}
+
+func newPerson(t testing.TB, options ...chromedp.ContextOption) *Person {
+	t.Helper()
 	p := &Person{t: t}
-	ctx, cancel := chromedp.NewContext(browser(t), chromedp.WithNewBrowserContext(), chromedp.WithListener(p.watch))
+	ctx, cancel := chromedp.NewContext(browser(t), append(options, chromedp.WithListener(p.watch))...)
 	p.ctx = ctx
 	t.Cleanup(func() {
 		cancel()
