@@ -67,7 +67,7 @@ function facts(attempt, zk) {
       ["clock", t("learns.offline"), t("learns.offline_if")],
     ];
   }
-  const profile = claims.length > 0 && ["check", profileWords(claims), t("learns.profile_note")];
+  const profile = !zk && claims.length > 0 && ["check", profileWords(claims), t("learns.profile_note")];
   const offline = attempt.offline_access === true && ["clock", t("learns.offline"), t("learns.offline_note")];
   if (organization?.all_groups) return [groups, subjectFact(attempt), profile, details, offline];
   return [groupFact(attempt, zk), subjectFact(attempt), profile, offline];
