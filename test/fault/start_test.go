@@ -49,6 +49,7 @@ func wantStop(t *testing.T, in *harness.Install, says string, args ...string) {
 func TestWrongSecretStopsAReplicaAndHarmsNoOther(t *testing.T) {
 	t.Parallel()
 	harness.EachEngine(t, func(t *testing.T, in *harness.Install) {
+		in.Config.RedisURL = testenv.RedisURL(t) // without one, SQLite takes no second server
 		c := in.Via(t, in.ServeTogether(t, 1)...)
 		alice := group(c).NewMember()
 		in.Config.Secret = otherSecret
