@@ -96,6 +96,7 @@ func (d *decoder) override() error {
 		}
 		before, wasSet, line := f.Interface(), !f.IsZero(), d.lines[key]
 		maps.DeleteFunc(d.lines, func(k string, _ int) bool { return strings.HasPrefix(k+".", key+".") })
+		maps.DeleteFunc(d.earlier, func(k, _ string) bool { return strings.HasPrefix(k, key+".") })
 		if err := d.setText(f, key, text); err != nil {
 			return fmt.Errorf("%s: %w", variable, err)
 		}

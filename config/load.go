@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"reflect"
+	"regexp"
 	"strings"
 
 	"go.yaml.in/yaml/v3"
@@ -86,11 +87,7 @@ func parseYAML(text string) (*yaml.Node, error) {
 		case errors.Is(err, io.EOF):
 			return root, nil
 		case err != nil:
-			hint := ""
-			if strings.Contains(text, "\n\t") {
-				hint = " (YAML is indented with spaces, not tabs)"
-			}
-			return nil, fmt.Errorf("%s%s", strings.TrimPrefix(err.Error(), "yaml: "), hint)
+			return nil, fmt.Errorf("%s%s", strings.TrimPrefix(err.Error(), "yaml: "), likelyCause(text))
 		case isNull(doc.Content[0]):
 		case seen:
 			return nil, fmt.Errorf("line %d: a second YAML document begins; the settings must be one", doc.Line)
@@ -98,4 +95,24 @@ func parseYAML(text string) (*yaml.Node, error) {
 			root, seen = doc.Content[0], true
 		}
 	}
+}
+
+// slips are what makes YAML unreadable and is hard to see, or that its parser does not name.
+var slips = []struct {
+	pattern *regexp.Regexp
+	advice  string
+}{
+	{regexp.MustCompile(`(?m)^\t`), "YAML is indented with spaces, not tabs"},
+	{regexp.MustCompile(`(?m)^ *(?:- *)?(?:\w+:|-)?[\x{a0}\x{3000}]`), "it has a no-break or wide space, as text from a web page may, where YAML needs a plain one"},
+	{regexp.MustCompile("(?m)^```"), "take out the lines of backticks"},
+	{regexp.MustCompile("(?m)^[ -]*\\w+: +[%@`]"), "a value that begins with %, @ or a backtick needs quotes; a variable is written ${NAME}"},
+}
+
+func likelyCause(text string) string {
+	for _, slip := range slips {
+		if at := slip.pattern.FindStringIndex(text); at != nil {
+			return fmt.Sprintf(" (line %d: %s)", 1+strings.Count(text[:at[0]], "\n"), slip.advice)
+		}
+	}
+	return ""
 }

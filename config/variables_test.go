@@ -91,6 +91,9 @@ clients: [{client_id: a, name: "A$AP {{ $HOST }}", redirect_uris: [https://$HOST
 		`clients: [{client_id: a, api_key: "` + long + `\nab"}]`: "line break",
 		"clients: [{client_id: a, client_secret_file: }]":        "names no file",
 		"secret: " + long + "\nsecret_file: a":                   "both set",
+		"secret: %WIKI_PW%":                                      "a variable is written ${NAME}",
+		"listen:\u00a0:1\nsecret: a":                             "line 1: it has a no-break",
+		"```yaml\nlisten: :1\n```":                               "lines of backticks",
 		"tls_file: a":                                            "unknown key",
 	} {
 		if _, err := Parse(text, env()); err == nil || !strings.Contains(err.Error(), want) {
