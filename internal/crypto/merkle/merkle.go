@@ -52,7 +52,7 @@ func RootOf(leaves []field.Element) field.Element {
 	if len(leaves) > Capacity {
 		panic("merkle: more leaves than slots")
 	}
-	return subtree(leaves, Depth)
+	return subtree(leaves, 0, Depth)
 }
 
 // WitnessOf returns the witness of a slot under RootOf(leaves), at the same cost.
@@ -60,18 +60,17 @@ func WitnessOf(leaves []field.Element, index uint32) Witness {
 	w := Witness{Index: index}
 	for height := range Depth {
 		first := min(int(index>>height^1)<<height, len(leaves))
-		w.Siblings[height] = subtree(leaves[first:min(first+1<<height, len(leaves))], height)
+		w.Siblings[height] = subtree(leaves[first:min(first+1<<height, len(leaves))], 0, height)
 	}
 	return w
 }
 
-// subtree returns the node at a height whose first slots hold leaves.
-func subtree(leaves []field.Element, top int) field.Element {
-	if len(leaves) == 0 {
+// subtree returns the node at height top whose first nodes at height base are these.
+func subtree(nodes []field.Element, base, top int) field.Element {
+	if len(nodes) == 0 {
 		return empty()[top]
 	}
-	nodes := leaves
-	for base := 0; base < top; base += tileHeight {
+	for ; base < top; base += tileHeight {
 		chunks := slices.Collect(slices.Chunk(nodes, tileWidth))
 		nodes = make([]field.Element, len(chunks))
 		parallel(len(chunks), func(i int) { nodes[i] = fold(base, min(base+tileHeight, top), chunks[i]) })

@@ -76,6 +76,8 @@ type Options struct {
 	// Slots reads the file as the slots of a tree: profiles are ignored, and a
 	// repeated leaf is refused, since keeping it and dropping it give different roots.
 	Slots bool
+	// Found, if set, is given each member's leaf as it is read. The file may yet be refused.
+	Found func(field.Element)
 
 	staff bool
 }
@@ -244,7 +246,9 @@ func (r *reader) add(line int, cell string, m Member) error {
 		return faultf(line, "a group holds at most %d members", r.capacity)
 	}
 	m.line = int32(line)
-	r.file.members.add(m)
+	if r.file.members.add(m); r.Found != nil {
+		r.Found(m.Leaf)
+	}
 	return nil
 }
 

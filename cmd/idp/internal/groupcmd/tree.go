@@ -19,13 +19,14 @@ func newTreeRootCommand() *cobra.Command {
 		Long:  "Print the root of the tree that has the file's leaves, in the file's order.\n\n" + memberFileHelp,
 		Args:  cli.ExactArgs("FILE"),
 	}
-	read := memberFileFlags(cmd, memberfile.Options{Slots: true})
+	var tree merkle.Builder
+	read := memberFileFlags(cmd, memberfile.Options{Slots: true, Found: tree.Add})
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		file, err := read(args[0])
 		if err != nil {
 			return err
 		}
-		root := merkle.RootOf(file.Leaves())
+		root := tree.Root()
 		return cli.Output(cmd, map[string]any{"root_hash": root, "leaf_count": file.Len(), "notes": append([]string{}, file.Notes...)}, "%s", root)
 	}
 	return cmd
