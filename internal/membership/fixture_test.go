@@ -148,7 +148,7 @@ func (f *fixture) unchangedBy(do func()) {
 	}
 }
 
-var tables = []string{"contracts", "contract_state", "contract_log", "contract_proposals", "membership_contracts",
+var tables = []string{"contracts", "contract_state", "contract_backlog", "contract_log", "contract_proposals", "membership_contracts",
 	"membership_groups", "membership_shares", "membership_members", "membership_departures", "membership_roots",
 	"membership_tiles", "membership_invites", "membership_staged", "membership_names",
 	"membership_people", "membership_person_changes", "membership_barred", "client_listings"}

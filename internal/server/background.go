@@ -22,6 +22,7 @@ func (s *Server) backgroundJobs() []backgroundJob {
 		{"clients", rollCallEvery, s.Clients.RollCall},
 		{"client assertions", time.Minute, func(ctx context.Context) error { return s.Clients.ForgetAssertions(ctx, s.now()) }},
 		{"groups", 5 * time.Second, s.Groups.Maintain},
+		{"backlogs", 2 * time.Second, s.Groups.Contracts().FileBacklogs},
 		{"removals", time.Second, s.Provider.SweepRemovals},
 		{"logouts", time.Second, s.Provider.SendLogouts},
 		{"reminders", 30 * time.Second, clerk.RemindStewards},

@@ -22,7 +22,7 @@ func (s Store) Save(ctx context.Context, e ledger.Entry, d ledger.Delta, before,
 		s.num, e.Seq, e.CommitID[:], len(header)+len(e.Commit), header, []byte(e.Commit)); err != nil {
 		return err
 	}
-	if err := s.saveState(ctx, e.Seq, d); err != nil {
+	if err := s.saveState(ctx, e, d); err != nil {
 		return err
 	}
 	if !slices.Equal(before.Keys, after.Keys) {
@@ -44,7 +44,11 @@ func (s Store) Save(ctx context.Context, e ledger.Entry, d ledger.Delta, before,
 	return err
 }
 
-func (s Store) saveState(ctx context.Context, seq int64, d ledger.Delta) error {
+func (s Store) saveState(ctx context.Context, e ledger.Entry, d ledger.Delta) error {
+	writes, err := s.divert(ctx, e, d)
+	if err != nil {
+		return err
+	}
 	cleared, err := s.Records(ctx, d.Cleared, 0)
 	if err != nil {
 		return err
@@ -59,22 +63,25 @@ func (s Store) saveState(ctx context.Context, seq int64, d ledger.Delta) error {
 			return err
 		}
 	}
-	row := []any{s.num, nil, seq, nil}
-	err = s.tx().InsertRows(ctx, `INSERT INTO contract_state (contract, path, changed, value)`,
-		`ON CONFLICT (contract, path) DO UPDATE SET changed = excluded.changed, value = excluded.value`,
-		len(d.Writes), func(i int) []any {
-			row[1], row[3] = d.Writes[i].Path.String(), nil
-			if value := d.Writes[i].Value; value != nil {
-				row[3] = []byte(value)
-			}
-			return row
-		})
-	if err != nil {
+	if err := s.putValues(ctx, len(writes), func(i int) post { return post{writes[i].Path.String(), e.Seq, writes[i].Value} }); err != nil {
 		return err
 	}
 	return s.tx().InsertRows(ctx, `INSERT INTO contract_state (contract, path, below)`,
 		`ON CONFLICT (contract, path) DO UPDATE SET below = excluded.below`,
-		len(d.Folders), func(i int) []any { return []any{s.num, d.Folders[i].String(), seq} })
+		len(d.Folders), func(i int) []any { return []any{s.num, d.Folders[i].String(), e.Seq} })
+}
+
+// putValues writes n posts to contract_state, but none over a later one.
+func (s Store) putValues(ctx context.Context, n int, at func(i int) post) error {
+	row := []any{s.num, nil, nil, nil}
+	return s.tx().InsertRows(ctx, `INSERT INTO contract_state (contract, path, changed, value)`,
+		`ON CONFLICT (contract, path) DO UPDATE SET changed = excluded.changed, value = excluded.value WHERE contract_state.changed < excluded.changed`, n, func(i int) []any {
+			p := at(i)
+			if row[1], row[2], row[3] = p.path, p.seq, nil; p.value != nil {
+				row[3] = p.value
+			}
+			return row
+		})
 }
 
 func (s Store) saveKeys(ctx context.Context, files ledger.KeyFiles) error {

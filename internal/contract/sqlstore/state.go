@@ -40,6 +40,10 @@ func (s Store) Records(ctx context.Context, paths []rules.Path, maxBytes int) ([
 		sorted[i] = p.String()
 	}
 	slices.Sort(sorted)
+	backlog, err := s.backlogAt(ctx, sorted)
+	if err != nil {
+		return nil, err
+	}
 	found := map[string]ledger.Record{}
 	for batch := range slices.Chunk(sorted, slices.Max(readBatches)) {
 		i, _ := slices.BinarySearch(readBatches, len(batch))
@@ -60,6 +64,11 @@ func (s Store) Records(ctx context.Context, paths []rules.Path, maxBytes int) ([
 		})
 		if err != nil {
 			return nil, err
+		}
+	}
+	for _, p := range backlog {
+		if r := found[p.path]; r.Changed < p.seq {
+			found[p.path] = ledger.Record{Value: p.value[:min(len(p.value), maxBytes+1)], Changed: p.seq, Below: r.Below}
 		}
 	}
 	records := make([]ledger.Record, len(paths))
@@ -103,35 +112,63 @@ func (s Store) ValuesBelow(ctx context.Context, root rules.Path, after string, l
 }
 
 // page returns the first values in an open range of paths, and whether there are more.
-func (s Store) page(ctx context.Context, after, before string, limit int) (page []commit.Write, more bool, err error) {
+func (s Store) page(ctx context.Context, after, before string, limit int) ([]commit.Write, bool, error) {
+	limit = pageItems(limit)
+	backlog, err := s.backlogIn(ctx, after, before, limit+1)
+	if err != nil {
+		return nil, false, err
+	}
+	filed, more, err := s.filedPage(ctx, after, before, limit)
+	if err != nil {
+		return nil, false, err
+	} else if more { // beyond these, the next path may be in either table
+		backlog = slices.DeleteFunc(backlog, func(p post) bool { return p.path > filed[len(filed)-1].path })
+	}
+	var page []commit.Write
+	size := 0
+	for _, p := range latest(append(filed, backlog...)) {
+		if size += len(p.path) + len(p.value); len(page) == limit || len(page) > 0 && size > MaxPageBytes {
+			return page, true, nil
+		}
+		path, err := rules.ParsePath(p.path)
+		if err != nil {
+			return nil, false, err
+		}
+		page = append(page, commit.Write{Path: path, Value: p.value})
+	}
+	return page, more, nil
+}
+
+// filedPage is page for contract_state alone.
+func (s Store) filedPage(ctx context.Context, after, before string, limit int) (page []post, more bool, err error) {
 	// Sizes come first, because PostgreSQL sends every row it selects.
 	sizes := `SELECT length(path) + length(value) FROM contract_state
 		WHERE contract = $1 AND path > $2 AND path < $3 AND value IS NOT NULL ORDER BY path LIMIT $4`
 	if limit, more, err = fitPage(ctx, s.q, sizes, limit, s.num, after, before); err != nil {
 		return nil, false, err
 	}
-	err = db.Each(ctx, s.q, `SELECT path, value FROM contract_state
+	err = db.Each(ctx, s.q, `SELECT path, changed, value FROM contract_state
 		WHERE contract = $1 AND path > $2 AND path < $3 AND value IS NOT NULL ORDER BY path LIMIT $4`,
 		[]any{s.num, after, before, limit}, func(row db.Row) error {
-			var path string
-			var w commit.Write
-			err := row.Scan(&path, (*[]byte)(&w.Value))
-			if err == nil {
-				w.Path, err = rules.ParsePath(path)
-			}
-			page = append(page, w)
+			var p post
+			err := row.Scan(&p.path, &p.seq, &p.value)
+			page = append(page, p)
 			return err
 		})
 	return page, more, err
 }
 
+func pageItems(limit int) int {
+	if limit <= 0 {
+		return DefaultPageItems
+	}
+	return min(limit, MaxPageItems)
+}
+
 // fitPage says how many items make a page, and whether more follow. The query
 // selects their sizes in order, and takes a LIMIT as its last argument.
 func fitPage(ctx context.Context, q db.Querier, sizes string, limit int, args ...any) (items int, more bool, err error) {
-	if limit <= 0 {
-		limit = DefaultPageItems
-	}
-	limit = min(limit, MaxPageItems)
+	limit = pageItems(limit)
 	total := 0
 	err = db.Each(ctx, q, sizes, append(args, limit+1), func(row db.Row) error {
 		var size int
@@ -148,6 +185,9 @@ func fitPage(ctx context.Context, q db.Querier, sizes string, limit int, args ..
 // AnyBelow implements ledger.Store.
 func (s Store) AnyBelow(ctx context.Context, path rules.Path) (bool, error) {
 	after, before := subtree(path)
+	if backlog, err := s.backlogIn(ctx, after, before, 1); err != nil || len(backlog) > 0 {
+		return err == nil, err
+	}
 	return db.Found(s.q.QueryRow(ctx, `SELECT 1 FROM contract_state
 		WHERE contract = $1 AND path > $2 AND path < $3 AND value IS NOT NULL LIMIT 1`, s.num, after, before).Scan(new(int)))
 }
