@@ -98,8 +98,7 @@ func (c Enrolment) draft(ctx context.Context, tx *changeTx) ([]commit.Action, er
 	if err != nil {
 		return nil, err
 	}
-	var actions []commit.Action
-	var namings []Naming
+	actions, namings := make([]commit.Action, 0, len(leaves)+1), make([]Naming, 0, len(wanted))
 	for i, m := range members {
 		if p, given := wanted[leaves[i]]; given {
 			namings = append(namings, Naming{Holder: leaves[i], Profile: p})
@@ -118,7 +117,8 @@ func (c Enrolment) draft(ctx context.Context, tx *changeTx) ([]commit.Action, er
 // has, or waits for, keeps its salt: so a call that is repeated changes nothing,
 // or finds its own proposal.
 func (tx *changeTx) profileHashes(ctx context.Context, g *group.State, leaves []field.Element, members []group.Member, wanted map[field.Element]group.Profile) ([]string, error) {
-	var named, renamed []field.Element
+	var renamed []field.Element
+	named := make([]field.Element, 0, len(wanted))
 	for i, leaf := range leaves {
 		if wanted[leaf] != (group.Profile{}) {
 			if named = append(named, leaf); members[i].ProfileHash != "" {

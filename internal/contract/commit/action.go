@@ -72,12 +72,12 @@ func (a Action) ParsedModel() *rules.Model { return a.model }
 func (a Action) Amends() bool { return a.Method == MethodRule || a.Method == MethodModel }
 
 func (a Action) appendJSON(b []byte) []byte {
-	b = append(append(b, `{"method":`...), quote(a.Method)...)
+	b = appendQuoted(append(b, `{"method":`...), a.Method)
 	if a.Model != "" {
-		b = append(append(b, `,"model":`...), quote(a.Model)...)
+		b = appendQuoted(append(b, `,"model":`...), a.Model)
 	}
 	if !a.Path.IsZero() {
-		b = append(append(b, `,"path":`...), quote(a.Path.String())...)
+		b = appendQuoted(append(b, `,"path":`...), a.Path.String())
 	}
 	if a.Value != nil {
 		b = append(append(b, `,"value":`...), a.Value...)

@@ -16,6 +16,13 @@ import (
 // could take differently: duplicate names, broken Unicode, and numbers that do
 // not survive the trip through a float64.
 func Canonicalize(raw []byte) ([]byte, error) {
+	if isPlain(raw) {
+		return bytes.Clone(raw), nil
+	}
+	return canonicalizeAny(raw)
+}
+
+func canonicalizeAny(raw []byte) ([]byte, error) {
 	if err := checkTokens(raw); err != nil {
 		return nil, err
 	}
@@ -82,20 +89,20 @@ func digits(number string) string {
 
 // quote returns s as a JSON string. Invalid UTF-8 is kept as it is, for
 // Canonicalize to refuse: replacing it would sign something else than was meant.
-func quote(s string) []byte {
-	b := make([]byte, 0, len(s)+2)
+func quote(s string) []byte { return appendQuoted(make([]byte, 0, len(s)+2), s) }
+
+func appendQuoted(b []byte, s string) []byte {
 	b = append(b, '"')
+	from := 0
 	for i := range len(s) {
 		switch c := s[i]; {
 		case c == '"' || c == '\\':
-			b = append(b, '\\', c)
+			b, from = append(append(b, s[from:i]...), '\\', c), i+1
 		case c < ' ':
-			b = fmt.Appendf(b, `\u%04x`, c)
-		default:
-			b = append(b, c)
+			b, from = fmt.Appendf(append(b, s[from:i]...), `\u%04x`, c), i+1
 		}
 	}
-	return append(b, '"')
+	return append(append(b, s[from:]...), '"')
 }
 
 // unquote reads a JSON string that is known to be valid JSON.

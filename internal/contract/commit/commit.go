@@ -7,6 +7,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -49,10 +50,17 @@ func New(head Head, body []Action, keys ...ed25519.PrivateKey) (*Commit, error) 
 	if err != nil {
 		return nil, malformed(err)
 	}
-	b := []byte(`{"body":[`)
+	if canonical, err := Canonicalize(headJSON); err == nil { // so that the whole can be plain; Parse names any fault
+		headJSON = canonical
+	}
+	size := len(headJSON) + len(`{"body":[],"head":}`)
+	for _, a := range body {
+		size += len(`{"method":"delete","path":"","value":},`) + len(a.Path.String()) + len(a.Value)
+	}
+	b := append(make([]byte, 0, size), `{"body":[`...)
 	for i, a := range body {
 		// Checked alone, or a value could close its action and open another.
-		if a.Value != nil && !json.Valid(a.Value) {
+		if a.Value != nil && !isPlain(a.Value) && !json.Valid(a.Value) {
 			return nil, malformed(fmt.Errorf("action %d: its value is not JSON", i+1))
 		}
 		if i > 0 {
@@ -162,6 +170,9 @@ func (c *Commit) readBody(r *reader) error {
 			if amendments++; amendments > MaxRuleActions {
 				return fmt.Errorf("it has more than the limit of %d rule and model actions", MaxRuleActions)
 			}
+		}
+		if len(c.Body) == cap(c.Body) {
+			c.Body = slices.Grow(c.Body, len(c.Body)) // append's smaller steps copy a large body five times over
 		}
 		c.Body = append(c.Body, a)
 		return nil

@@ -58,7 +58,11 @@ func (e Entry) Header() ([]byte, error) {
 
 // JoinEntry returns the canonical JSON of a whole entry, in which "commit" sorts first.
 func JoinEntry(header, commit []byte) []byte {
-	return slices.Concat([]byte(`{"commit":`), commit, []byte(","), header[1:])
+	return slices.Concat(entryParts(header, commit)...)
+}
+
+func entryParts(header, commit []byte) [][]byte {
+	return [][]byte{[]byte(`{"commit":`), commit, []byte(","), header[1:]}
 }
 
 // DecodeEntry reads an entry from its header and its commit.
@@ -76,7 +80,9 @@ func (e Entry) digest() (commit.ID, error) {
 	}
 	h := sha256.New()
 	h.Write([]byte(entryPrefix))
-	h.Write(JoinEntry(header, e.Commit))
+	for _, part := range entryParts(header, e.Commit) {
+		h.Write(part)
+	}
 	return commit.ID(h.Sum(nil)), nil
 }
 

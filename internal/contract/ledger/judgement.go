@@ -60,7 +60,8 @@ func (r *Judgement) actions() []rules.Action {
 }
 
 func (r *Judgement) factsOf(actions []rules.Action) rules.Facts {
-	facts := rules.Facts{Signed: map[rules.Key]bool{}, Keys: r.step.Before.Keys}
+	facts := rules.Facts{Signed: map[rules.Key]bool{}, Keys: r.step.Before.Keys,
+		Writes: make([]rules.Path, 0, len(actions)), Admits: make([]rules.Path, 0, len(actions))}
 	for _, sig := range r.commit.Signatures() {
 		facts.Signed[sig.Signer] = true
 	}

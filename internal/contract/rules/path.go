@@ -42,7 +42,7 @@ func ParsePath(text string) (Path, error) {
 		}
 	}
 	for _, r := range rest {
-		if !ident.IsPrint(r) {
+		if (r < ' ' || r > '~') && !ident.IsPrint(r) {
 			return Path{}, fmt.Errorf("a path holds printable characters only, and %U is not one", r)
 		}
 	}

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"encoding/json"
 	"errors"
 	"strings"
@@ -41,7 +42,7 @@ func PolicyPath(purpose string) rules.Path { return PathOf(FolderPolicy, purpose
 
 // LeafPath is where a leaf is enrolled.
 func LeafPath(purpose string, leaf field.Element) rules.Path {
-	return PathOf(FolderEnrolled, purpose, leaf.String())
+	return rules.MustPath("/" + FolderEnrolled + "/" + purpose + "/" + leaf.String())
 }
 
 // InvitePath is where an invite is.
@@ -88,6 +89,27 @@ var shapes = map[string]string{
 
 // ReadAction accepts one spelling of each leaf and key, so that no two paths mean the same.
 func ReadAction(action commit.Action) (Action, error) {
+	if purpose, leaf, v, ok := readEnrolment(action); ok {
+		return Action{Folder: FolderEnrolled, Purpose: purpose, Leaf: leaf, Member: v}, nil
+	}
+	return readAny(action)
+}
+
+// readEnrolment is a short way through readAny for the post of a leaf as Encode writes it, which an import makes a million of.
+func readEnrolment(action commit.Action) (purpose string, leaf field.Element, v MemberValue, ok bool) {
+	rest, enrolled := strings.CutPrefix(action.Path.String(), "/"+FolderEnrolled+"/")
+	purpose, name, _ := strings.Cut(rest, "/")
+	if !enrolled || action.Method != commit.MethodPost || !isHash(name) || !ident.ValidPurpose(purpose) {
+		return "", leaf, v, false
+	}
+	if hash, named := bytes.CutPrefix(action.Value, []byte(`{"profile_hash":"`)); named {
+		v.ProfileHash = string(bytes.TrimSuffix(hash, []byte(`"}`)))
+	}
+	leaf, err := field.ParseNonZero(name)
+	return purpose, leaf, v, err == nil && v.Check() == nil && bytes.Equal(v.Encode(), action.Value)
+}
+
+func readAny(action commit.Action) (Action, error) {
 	if action.Path.IsZero() {
 		return Action{}, nil
 	}
@@ -113,7 +135,7 @@ func ReadAction(action commit.Action) (Action, error) {
 	switch last := segments[len(segments)-1]; a.Folder {
 	case FolderEnrolled:
 		a.Leaf, err = ParseLeaf(last)
-		value, spelt = &a.Member, a.Leaf.String() == last
+		value, spelt = &a.Member, isHash(last)
 	case FolderInvites:
 		a.Key, err = ParseInviteKey(last)
 		value, spelt = &a.Invite, a.Key.String() == last

@@ -35,7 +35,7 @@ func (o Origin) MarshalText() ([]byte, error) { return []byte(o.String()), nil }
 
 // UnmarshalText accepts only the form of String.
 func (o *Origin) UnmarshalText(text []byte) error {
-	if !hashPattern.Match(text) || strings.Trim(string(text), "0") == "" {
+	if !isHash(string(text)) || strings.Trim(string(text), "0") == "" {
 		return problem.Invalid("invalid_person", "a person's origin is 64 lower-case hex digits, not all zero")
 	}
 	_, err := hex.Decode(o[:], text)

@@ -2,7 +2,6 @@ package format
 
 import (
 	"encoding/json"
-	"regexp"
 	"time"
 
 	"github.com/muster-idp/muster/internal/client/ident"
@@ -15,11 +14,25 @@ type MemberValue struct {
 	ProfileHash string `json:"profile_hash,omitzero"`
 }
 
-var hashPattern = regexp.MustCompile(`^[0-9a-f]{64}$`)
+// isHash reports whether text is 64 lower-case hex digits. A regexp would take a fiftieth of an import.
+func isHash(text string) bool {
+	all := len(text) == 64
+	for i := 0; all && i < len(text); i++ {
+		all = isDigit[text[i]]
+	}
+	return all
+}
+
+var isDigit = func() (is [256]bool) {
+	for _, c := range "0123456789abcdef" {
+		is[c] = true
+	}
+	return is
+}()
 
 // CheckProfileHash refuses anything but a hash, or "" for no profile.
 func CheckProfileHash(hash string) error {
-	if hash != "" && !hashPattern.MatchString(hash) {
+	if hash != "" && !isHash(hash) {
 		return problem.Invalid("invalid_profile", "profile_hash must be 64 lower-case hex digits")
 	}
 	return nil
@@ -58,7 +71,7 @@ func (v *InviteValue) Check() error {
 		return problem.Invalid("invalid_invite", "replaces needs person")
 	case !v.Person.IsZero() && (v.Uses != 1 || (v.ProfileHash == "") != (v.MailNonce == "")):
 		return problem.Invalid("invalid_invite", "a person's link has one use, and a profile_hash if and only if it is mailed")
-	case v.MailNonce != "" && (v.Person.IsZero() || !hashPattern.MatchString(v.MailNonce)):
+	case v.MailNonce != "" && (v.Person.IsZero() || !isHash(v.MailNonce)):
 		return problem.Invalid("invalid_invite", "mail_nonce is for a person's link, and is 64 lower-case hex digits")
 	case v.Uses < 1 || v.Uses > MaxInviteUses:
 		return problem.Invalid("invalid_invite", "uses must be from 1 to %d", MaxInviteUses)

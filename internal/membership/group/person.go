@@ -228,7 +228,7 @@ func (r *reading) savePerson(ctx context.Context, p *personUpdate) error {
 func (r *reading) followLeaves(ctx context.Context) error {
 	var leaves []field.Element
 	for _, u := range r.updates {
-		leaves = slices.AppendSeq(leaves, maps.Keys(u.moves))
+		leaves = slices.AppendSeq(slices.Grow(leaves, len(u.moves)), maps.Keys(u.moves))
 	}
 	records, err := r.store.PeopleWith(ctx, leaves)
 	if err != nil {

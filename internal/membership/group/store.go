@@ -91,7 +91,7 @@ type memberStore interface {
 	// EachMember visits every member, in no order. visit must not use the store.
 	EachMember(ctx context.Context, g *State, visit func(Member)) error
 
-	// EachPending is eachMember for those who are joining or leaving.
+	// EachPending is eachMember for those who are joining or leaving. Of the first it need give only the leaf and the slot.
 	EachPending(ctx context.Context, g *State, visit func(Member)) error
 
 	// Put adds members, or replaces all but the slot of those with the same serial.

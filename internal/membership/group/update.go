@@ -44,6 +44,9 @@ func (u *update) add(ctx context.Context, a format.Action) error {
 	case a.Folder == format.FolderEnrolled && a.Deletes:
 		u.removals = append(u.removals, a.Leaf)
 	case a.Folder == format.FolderEnrolled:
+		if len(u.posts) == cap(u.posts) {
+			u.posts = slices.Grow(u.posts, len(u.posts)) // append's smaller steps copy an import's five times over
+		}
 		u.posts = append(u.posts, Member{Leaf: a.Leaf, ProfileHash: a.Member.ProfileHash})
 	case a.Folder == format.FolderInvites && a.Deletes:
 		u.revoked = append(u.revoked, a.Key)

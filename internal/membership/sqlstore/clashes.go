@@ -13,7 +13,7 @@ import (
 // nameMembers reserves the names of members who are about to be put with a new
 // profile, and returns each one's clash. Every profile gets in through here.
 func (s *Store) nameMembers(ctx context.Context, g *group.State, members []group.Member) (map[field.Element]group.Clash, error) {
-	var namings []Naming
+	namings := make([]Naming, 0, min(len(members), len(s.profiles)))
 	renamed := map[int64]group.Profile{}
 	for _, m := range members {
 		var profile group.Profile

@@ -55,6 +55,9 @@ func (s *Store) Find(ctx context.Context, g *group.State, leaves []field.Element
 	if g.Serial == 0 {
 		return members, nil
 	}
+	if s.known == nil {
+		s.known = make(map[memberKey]group.Member, len(leaves))
+	}
 	var tags []int64
 	for _, leaf := range leaves {
 		if _, ok := s.known[memberKey{g.Num, leaf}]; !ok {
@@ -62,6 +65,7 @@ func (s *Store) Find(ctx context.Context, g *group.State, leaves []field.Element
 			tags = append(tags, tagOf(g, leaf))
 		}
 	}
+	slices.Sort(tags) // so that each page is visited once
 	err := s.inBatches(ctx, `SELECT `+memberColumns+` FROM membership_members WHERE tag IN`, nil,
 		len(tags), func(i int) any { return tags[i] }, visitMembers(func(m group.Member) { s.remember(g, m) }))
 	for i, leaf := range leaves {
@@ -85,7 +89,20 @@ func (s *Store) EachPending(ctx context.Context, g *group.State, visit func(grou
 			return err
 		}
 	}
-	return db.Each(ctx, s.q, memberRange, []any{rowID(g, g.Published), rowID(g, g.Serial)}, visitMembers(visit))
+	var leaf sql.RawBytes
+	var slot int64
+	into := []any{&leaf, &slot}
+	return db.Each(ctx, s.q, `SELECT leaf, slot FROM membership_members WHERE id > $1 AND id <= $2`, []any{rowID(g, g.Published), rowID(g, g.Serial)},
+		func(row db.Row) error {
+			if err := row.Scan(into...); err != nil {
+				return err
+			}
+			parsed, err := field.FromBytes(leaf)
+			if err == nil {
+				visit(group.Member{Leaf: parsed, Slot: uint32(slot)})
+			}
+			return err
+		})
 }
 
 // keepProfile leaves a profile in place for as long as its hash stays the same.

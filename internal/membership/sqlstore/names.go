@@ -51,7 +51,7 @@ func (s *Store) sum(use byte, value []byte) []byte {
 
 // withPeople returns the namings with the Person of each leaf that is someone's.
 func (s *Store) withPeople(ctx context.Context, namings []Naming) ([]Naming, error) {
-	var leaves []field.Element
+	leaves := make([]field.Element, 0, len(namings))
 	for _, n := range namings {
 		if n.Person.IsZero() && !n.Holder.IsZero() {
 			leaves = append(leaves, n.Holder)

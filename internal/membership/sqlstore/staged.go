@@ -78,6 +78,11 @@ func (s *Store) StageUnclaimed(ctx context.Context) error {
 // StagedFor returns the profiles that wait for each of these leaves.
 func (s *Store) StagedFor(ctx context.Context, purpose string, leaves []field.Element) (map[field.Element][]group.SaltedProfile, error) {
 	staged := map[field.Element][]group.SaltedProfile{}
+	if len(leaves) > 100 { // it is then worth asking first
+		if some, err := db.Found(s.q.QueryRow(ctx, `SELECT 1 FROM membership_staged LIMIT 1`).Scan(new(int))); !some {
+			return staged, err
+		}
+	}
 	err := s.inBatches(ctx, `SELECT subject, profile FROM membership_staged WHERE client = $1 AND purpose = $2 AND subject IN`,
 		[]any{s.client, purpose}, len(leaves), func(i int) any { return leaves[i].Bytes() }, func(row db.Row) error {
 			var subject, salted []byte
