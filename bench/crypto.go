@@ -29,14 +29,20 @@ func (r *run) root() {
 	var root field.Element
 	took := r.typical(rounds, func() error { root = merkle.RootOf(leaves); return nil })
 	each := took / time.Duration(r.members)
-	show(fmt.Sprintf("Muster: a leaf, of %d", r.members), duration(each), faster(each, peerEach, 30))
+	show(fmt.Sprintf("Muster: a leaf, of %d", r.members), duration(each), fmt.Sprintf("%.1f times the peer's speed", ratio(peerEach, each)))
 	show("Muster: all of them", duration(took), "all cores")
 
-	command := r.finish(r.command(r.TempDir(), nil, "tree", "root", r.memberFile(r.members, numberedLeaf)))
-	if string(command.output) != root.String() {
-		r.Fatal("idp tree root prints another root")
-	}
-	show("idp tree root, from a CSV file", duration(command.took), memory(command.peak))
+	var command outcome
+	file := r.memberFile(r.members, false, numberedLeaf)
+	took = r.typical(rounds, func() error {
+		if command = r.finish(r.command(r.TempDir(), nil, "tree", "root", file)); string(command.output) != root.String() {
+			r.Fatal("idp tree root prints another root")
+		}
+		return nil
+	})
+	show("idp tree root, from its start and a CSV file", duration(took), memory(command.peak))
+	each = took / time.Duration(r.members)
+	show("  a leaf", duration(each), faster(each, peerEach, 60))
 }
 
 func (r *run) zk() {

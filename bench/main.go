@@ -56,7 +56,7 @@ func main() {
 	flag.IntVar(&s.logins, "logins", 2000, "logins in one round")
 	flag.IntVar(&s.concurrency, "concurrency", 8, "logins under way at once")
 	flag.IntVar(&s.samples, "samples", 200, "repeats of a quick operation; a proof gets a twentieth of them")
-	flag.BoolVar(&s.profiles, "profiles", false, "import a name and an email with each leaf")
+	flag.BoolVar(&s.profiles, "profiles", true, "give the large group's members a name and an email each")
 	flag.DurationVar(&s.timeout, "timeout", 15*time.Minute, "the limit for each row")
 	flag.StringVar(&s.idp, "idp", "", "the `binary` to measure (default: build ./cmd/idp)")
 	flag.Parse()

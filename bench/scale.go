@@ -17,16 +17,33 @@ import (
 // growth is the cost of making a group, and of auditing its log.
 type growth struct {
 	imported, audited outcome
+	filing            time.Duration // the server's CPU time after the import, until it has no backlog
 	serverPeak        int
 }
 
 func (r *run) grow(size int) (*server, growth) {
 	s := r.newServer("RS256", "")
+	s.named = r.profiles
 	g := growth{imported: r.fill(s, size)}
+	g.filing = r.awaitBacklog(s)
 	g.serverPeak = r.memory(s, peak)
 	r.backend(s, "contract", "export", "--client", clientID, "log")
 	g.audited = r.backend(s, "contract", "audit", "log")
 	return s, g
+}
+
+// awaitBacklog waits for the writing that an import has put off, and returns the server's CPU time meanwhile.
+func (r *run) awaitBacklog(s *server) time.Duration {
+	before := r.cpuTime(s.pid)
+	d, err := db.Open(r.ctx, db.Options{Dir: filepath.Join(s.dir, "data")})
+	r.check(err)
+	defer d.Close()
+	for tick := time.Tick(200 * time.Millisecond); ; <-tick {
+		waiting, err := db.Found(d.QueryRow(r.ctx, `SELECT 1 FROM contract_backlog LIMIT 1`).Scan(new(int)))
+		if r.check(err); !waiting {
+			return r.cpuTime(s.pid) - before
+		}
+	}
 }
 
 func (r *run) scale() {
@@ -41,11 +58,13 @@ func (r *run) scale() {
 	sizes := func(more, less int) string {
 		return fmt.Sprintf("%.1f times the %s for %d", ratio(more, less), memory(less), tenth)
 	}
-	show(fmt.Sprint("import and publish ", r.members), duration(more.imported.took), times(more.imported.took, less.imported.took), inTime(more.imported.took, time.Minute))
+	show(fmt.Sprintf("import and publish %d (profiles: %t)", r.members, r.profiles), duration(more.imported.took), inTime(more.imported.took, 40*time.Second),
+		times(more.imported.took, less.imported.took), verdict(ratio(more.imported.took, less.imported.took) <= 12, "12"))
+	show("  server CPU afterwards, to file its backlog", duration(more.filing), times(more.filing, less.filing))
 	show("  the server's peak memory", memory(more.serverPeak), sizes(more.serverPeak, less.serverPeak), inMemory(more.serverPeak, 500*megabyte))
-	show("  the command's peak memory", memory(more.imported.peak), sizes(more.imported.peak, less.imported.peak))
+	show("  the command's peak memory", memory(more.imported.peak), sizes(more.imported.peak, less.imported.peak), inMemory(more.imported.peak, 200*megabyte))
 	show("audit its log", duration(more.audited.took), times(more.audited.took, less.audited.took))
-	show("  peak memory", memory(more.audited.peak), sizes(more.audited.peak, less.audited.peak))
+	show("  peak memory", memory(more.audited.peak), sizes(more.audited.peak, less.audited.peak), inMemory(more.audited.peak, 400*megabyte))
 
 	r.restart(large)
 	r.bucket(large)
@@ -84,6 +103,7 @@ func (r *run) bucket(s *server) {
 
 func (r *run) compareWithSmallGroup(large *server) {
 	small := r.newServer("RS256", "")
+	small.named = large.named
 	r.fill(small, smallGroup)
 	// The two kinds of read use different people, so that neither warms the other's tiles.
 	person := func(i, kind int) int { return (i*2 + kind) * 37 % smallGroup }

@@ -47,6 +47,7 @@ type server struct {
 	api     *muster.Client
 	people  []*wallet.Identity
 	leaves  []field.Element // the people's
+	named   bool            // fill gives its members profiles
 }
 
 // newServer starts a server with an empty group. storage is further lines of its config.
@@ -103,7 +104,7 @@ func (s *server) leafOf(i, size int) field.Element {
 
 // fill imports and publishes a group of this size.
 func (r *run) fill(s *server, size int) outcome {
-	file := r.memberFile(size, func(i int) field.Element { return s.leafOf(i, size) })
+	file := r.memberFile(size, s.named, func(i int) field.Element { return s.leafOf(i, size) })
 	imported := r.backend(s, "members", "import", "--purpose", purpose, "--publish", file)
 	root, err := s.api.CurrentRoot(r.ctx, clientID, purpose)
 	if r.check(err); root.LeafCount != size {
@@ -121,14 +122,14 @@ func (r *run) memory(s *server, kind string) int {
 func numberedLeaf(i int) field.Element { return field.FromText("leaf " + strconv.Itoa(i)) }
 
 // memberFile writes a CSV file and returns its path.
-func (r *run) memberFile(size int, leaf func(int) field.Element) string {
+func (r *run) memberFile(size int, named bool, leaf func(int) field.Element) string {
 	f, err := os.Create(filepath.Join(r.TempDir(), "members.csv"))
 	r.check(err)
 	defer f.Close()
 	r.check(memberfile.Write(f, memberfile.CSV, func(yield func(memberfile.Member, error) bool) {
 		for i := range size {
 			m := memberfile.Member{Leaf: leaf(i)}
-			if r.profiles {
+			if named {
 				m.Profile = memberfile.Profile{Name: fmt.Sprint("Member ", i), Email: fmt.Sprintf("member%d@example.com", i)}
 			}
 			if !yield(m, nil) {
