@@ -168,7 +168,7 @@ func (h *hub) tourLargeGroup() {
 	for i := range large {
 		large[i] = leaf(1 + i)
 	}
-	atRoot := "?client_id=acme&purpose_id=large&root_hash=" + h.post("@acme", "/v1/roots/publish", object{"purpose_id": "large", "leaves": large}).ok().text("root_hash")
+	atRoot := "?client_id=rival&purpose_id=large&root_hash=" + h.post("@rival", "/v1/roots/publish", object{"purpose_id": "large", "leaves": large}).ok().text("root_hash")
 	h.get("", "/v1/membership/leaves"+atRoot).is(409, "group_too_large")
 	h.get("", "/v1/membership/sample"+atRoot+"&seed="+leaf(1)).ok()
 }
