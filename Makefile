@@ -56,7 +56,7 @@ fault:
 
 # Its kills and failovers alone, many more times. It prints what was kept.
 endurance:
-	go test -v -count=1 -timeout 2h $(TESTFLAGS) ./test/fault -run '^Test(Kill|Failover)Loses' -kills $(KILLS) -failovers $(FAILOVERS)
+	go test -v -count=1 -parallel 3 -timeout 2h $(TESTFLAGS) ./test/fault -run '^Test(Kill|Failover)Loses' -kills $(KILLS) -failovers $(FAILOVERS)
 
 # Other people's programs against a real server; docs/programs/README.md says what they need.
 # Go's test cache cannot see the server change from there. The tests mostly wait, so several run at once.

@@ -133,6 +133,7 @@ func (w *workload) run(stop <-chan struct{}, explained func(error) bool, pause f
 					case k.acknowledged <- struct{}{}:
 					default:
 					}
+				case muster.ErrorCode(err) == "root_retired": // the others' removals overtook a sign-in, which is rightly refused
 				case explained(err):
 					k.cutOff.Add(1)
 					pause()
