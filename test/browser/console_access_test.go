@@ -37,7 +37,6 @@ func (c company) guardedSite() string {
 }
 
 func TestTheConsoleSetsUpAGuardedSiteAnAPIAndItsCaller(t *testing.T) {
-	t.Parallel()
 	const orders = "https://orders.example.com"
 	c := startCompany(t, nil)
 	alice, wiki := c.alice, c.guardedSite()
