@@ -77,6 +77,9 @@ func (r *run) loginCPU() {
 	own, peer := cpu[0], cpu[1]
 	show("oidc-provider: in memory, no credential", duration(peer))
 	show("Muster: RS256, SQLite", duration(own), fmt.Sprintf("%.2f of the peer", ratio(own, peer)), verdict(ratio(own, peer) <= 0.8, "0.8"))
+	if r.hydra != "" {
+		r.besideHydra(s)
+	}
 }
 
 func (r *run) loginRates() {

@@ -1,4 +1,4 @@
-// Command bench measures Muster and its npm peers in one run, and prints the ratios.
+// Command bench measures Muster and its peers in one run, and prints the ratios.
 //
 //	make bench
 //	make bench BENCH_FLAGS='-rows login,scale -members 100000'
@@ -33,6 +33,7 @@ type row struct {
 
 var rows = []row{
 	{"login", "Server CPU for a whole witness login", (*run).loginCPU},
+	{"sso", "Server CPU within single sign-on, and for a proxy's check", (*run).withinSession},
 	{"rates", "Logins a second, with the load generator on the same cores", (*run).loginRates},
 	{"root", "The root of a tree", (*run).root},
 	{"zk", "Zero-knowledge proofs at depth 24", (*run).zk},
@@ -44,12 +45,12 @@ type settings struct {
 	members, people, peerLeaves, logins, concurrency, samples int
 	profiles                                                  bool
 	timeout                                                   time.Duration
-	idp                                                       string
+	idp, hydra                                                string
 }
 
 func main() {
 	var s settings
-	picked := flag.String("rows", "login,rates,root,zk,scale,people", "what to measure")
+	picked := flag.String("rows", "login,sso,rates,root,zk,scale,people", "what to measure")
 	flag.IntVar(&s.members, "members", 1_000_000, "leaves in the large tree and the large group")
 	flag.IntVar(&s.people, "people", 100_000, "people in the large organisation")
 	flag.IntVar(&s.peerLeaves, "peer-leaves", 50_000, "leaves in the peer's tree, whose time is in proportion")
@@ -59,6 +60,7 @@ func main() {
 	flag.BoolVar(&s.profiles, "profiles", true, "give the large group's members a name and an email each")
 	flag.DurationVar(&s.timeout, "timeout", 15*time.Minute, "the limit for each row")
 	flag.StringVar(&s.idp, "idp", "", "the `binary` to measure (default: build ./cmd/idp)")
+	flag.StringVar(&s.hydra, "hydra", "", "a `binary` of Ory Hydra with SQLite, to measure logins beside that too")
 	flag.Parse()
 
 	names := strings.Split(*picked, ",")

@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
-	"net/url"
 	"slices"
 	"time"
 
@@ -26,13 +25,14 @@ clients:
      redirect_uris: ["` + redirectURI + `"], id_token_signed_response_alg: %[3]s}
   - {client_id: second, organization: ` + clientID + `, client_secret: ` + clientSecret + `,
      redirect_uris: ["` + redirectURI + `"], id_token_signed_response_alg: %[3]s}
+  - {client_id: guarded, organization: ` + clientID + `, forward_auth: ["` + guardedOrigin + `"]}
 `
 
 // hire gives an organisation its people, with names, a batch at a time.
-func (r *run) hire(s *server) {
+func (r *run) hire(s *server, people int) {
 	const batch = 10_000
 	groups := map[string][]int{}
-	for i := range r.people {
+	for i := range people {
 		for _, name := range []string{purpose, fmt.Sprint("team-", i%40), fmt.Sprint("site-", i/40%(organizationGroups-41))} {
 			groups[name] = append(groups[name], i)
 		}
@@ -42,7 +42,7 @@ func (r *run) hire(s *server) {
 			var leaves []field.Element
 			var profiles []muster.Profile
 			for _, i := range some {
-				if leaves = append(leaves, s.leafOf(i, r.people)); name == purpose {
+				if leaves = append(leaves, s.leafOf(i, people)); name == purpose {
 					profiles = append(profiles, muster.Profile{Name: fmt.Sprintf("Given%d Family%d", i%997, i), Email: fmt.Sprintf("person%d@example.com", i)})
 				}
 			}
@@ -55,9 +55,9 @@ func (r *run) hire(s *server) {
 
 func (r *run) organization() {
 	s := r.newServerOf(organizationConfig, "RS256", "")
-	took := r.timed(func() error { r.hire(s); return nil })
+	took := r.timed(func() error { r.hire(s, r.people); return nil })
 	show(fmt.Sprintf("enrol %d people in 3 of %d groups each", r.people, organizationGroups), duration(took))
-	r.singleSignOn(s)
+	r.singleSignOn(s, r.newPeer())
 
 	for _, query := range []string{"", "search=family99999", "search=nobody", "search=given7+example", "group=team-7", "group=nobody"} {
 		took := r.typical(r.samples/10+1, func() error { return s.api.Do(r.ctx, http.MethodGet, "/v1/people?"+query, nil, new(any)) })
@@ -70,31 +70,4 @@ func (r *run) organization() {
 		next++
 		return s.api.Do(r.ctx, http.MethodPost, "/v1/people/"+page.People[next-1].ID+"/remove", struct{}{}, new(any))
 	})))
-}
-
-// singleSignOn compares a browser's first visit to a second application with a witness login at a client that has no organisation.
-func (r *run) singleSignOn(s *server) {
-	alone := r.newServer("RS256", "")
-	r.fill(alone, smallGroup)
-
-	issuer, err := url.Parse(s.issuer)
-	r.check(err)
-	first, second := s.provider, s.provider
-	first.app.ClientID, second.app.ClientID = "first", "second"
-	second.cookies = make([][]*http.Cookie, smallGroup)
-	second.approve = func(_ *login, callback string) (string, error) { return callback, nil }
-	opening := first
-	opening.approve = func(v *login, page string) (string, error) {
-		callback, err := s.approveWithWallet(v, page)
-		second.cookies[v.number] = v.browser.Jar.Cookies(issuer)
-		return callback, err
-	}
-	for i := range smallGroup {
-		r.check(opening.signIn(r.ctx, i))
-	}
-
-	cpu := r.cpuInTurns(&alone.provider, &first, &second)
-	show("server CPU: a witness login, stand-alone", duration(cpu[0]))
-	show("  one that opens the organisation's session", duration(cpu[1]), fmt.Sprintf("%.2f of that", ratio(cpu[1], cpu[0])))
-	show("  that session's answer at a new application", duration(cpu[2]), fmt.Sprintf("%.2f of that", ratio(cpu[2], cpu[0])), verdict(cpu[2] <= cpu[0], "1"))
 }
