@@ -90,9 +90,13 @@ func (r *run) loginRates() {
 	// This server runs without fsync. Each login writes its session, so a real one's sync comes on top of these times.
 	postgres := testenv.StartPostgres(r)
 	for _, algorithm := range algorithms {
-		r.loginRate(algorithm, "PostgreSQL and Redis",
-			fmt.Sprintf("secret: %s\ndatabase_url: %q\nredis_url: %q", apiKey+clientSecret, postgres.NewDatabase(r), testenv.RedisURL(r)))
+		r.loginRate(algorithm, "PostgreSQL and Redis", r.sharedStorage(postgres))
 	}
+}
+
+// sharedStorage returns the lines of a config for a new database and a new Redis.
+func (r *run) sharedStorage(postgres *testenv.Postgres) string {
+	return fmt.Sprintf("secret: %s\ndatabase_url: %q\nredis_url: %q", apiKey+clientSecret, postgres.NewDatabase(r), testenv.RedisURL(r))
 }
 
 func (r *run) loginRate(algorithm, name, storage string) {

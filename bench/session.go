@@ -8,6 +8,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/muster-idp/muster/test/testenv"
+
 	"golang.org/x/sync/errgroup"
 )
 
@@ -16,13 +18,17 @@ const (
 	signedIn      = 64
 	guardedOrigin = "https://wiki.example.com"
 	// checksPerLogin makes a round of checks long enough for the clock in /proc.
-	checksPerLogin = 10
+	checksPerLogin = 5
 )
 
 func (r *run) withinSession() {
 	s := r.newServerOf(organizationConfig, "RS256", "")
 	r.hire(s, smallGroup)
-	r.checkForProxy(s, r.singleSignOn(s, r.newPeer()))
+	r.checkForProxy("SQLite", s, r.singleSignOn(s, r.newPeer()))
+
+	s = r.newServerOf(organizationConfig, "RS256", r.sharedStorage(testenv.StartPostgres(r)))
+	r.hire(s, smallGroup)
+	r.checkForProxy("PostgreSQL", s, r.secondVisit(s.at("first")).cookies)
 }
 
 // secondVisit signs some browsers in at one application, and returns the provider as they meet it at another for the first time.
@@ -43,10 +49,14 @@ func (r *run) secondVisit(first provider) *provider {
 	return &second
 }
 
+func (p provider) at(clientID string) provider {
+	p.app.ClientID = clientID
+	return p
+}
+
 // singleSignOn returns the cookies of the browsers that it has signed in.
 func (r *run) singleSignOn(s *server, peer *provider) [][]*http.Cookie {
-	first := s.provider
-	first.app.ClientID = "first"
+	first := s.at("first")
 	second := r.secondVisit(first)
 	cpu := r.cpuInTurns(&first, second, r.secondVisit(*peer))
 	own, theirs := cpu[1], cpu[2]
@@ -57,7 +67,7 @@ func (r *run) singleSignOn(s *server, peer *provider) [][]*http.Cookie {
 }
 
 // checkForProxy measures forward auth's answer for a member, over connections that are kept open.
-func (r *run) checkForProxy(s *server, sessions [][]*http.Cookie) {
+func (r *run) checkForProxy(engine string, s *server, sessions [][]*http.Cookie) {
 	ask := func(ctx context.Context, uri, cookie string, status int) (header http.Header, err error) {
 		header, _, err = s.newLogin(ctx, 0).get(s.issuer+"/forward-auth/guarded", http.Header{
 			"X-Forwarded-Proto": {"https"}, "X-Forwarded-Host": {strings.TrimPrefix(guardedOrigin, "https://")}, "X-Forwarded-Uri": {uri},
@@ -92,5 +102,5 @@ func (r *run) checkForProxy(s *server, sessions [][]*http.Cookie) {
 		cpu[round] = (r.cpuTime(s.pid) - before) / time.Duration(n)
 	}
 	took := percentile(cpu[1:], 50)
-	show("a proxy's check of a member's request", duration(took), inTime(took, 200*time.Microsecond))
+	show("a proxy's check of a member, on "+engine, duration(took), inTime(took, 200*time.Microsecond))
 }

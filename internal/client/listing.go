@@ -96,23 +96,36 @@ func MarkOrganization(ctx context.Context, tx *db.Tx, id string) error {
 	return err
 }
 
+type listingRow struct {
+	format.Listing
+	listed     bool
+	delistings int64
+}
+
+func readListing(ctx context.Context, q db.Querier, c *Client) (row listingRow, err error) {
+	text := "{}"
+	if _, err := db.Found(q.QueryRow(ctx, `SELECT listed, delistings, listing FROM client_listings WHERE organization = $1 AND client_id = $2`,
+		c.Organization, c.ID).Scan(&row.listed, &row.delistings, &text)); err != nil {
+		return row, err
+	} else if err := json.Unmarshal([]byte(text), &row.Listing); err != nil {
+		return row, fmt.Errorf("reading a listing: %w", err)
+	}
+	return row, nil
+}
+
 // inEffect returns a registered client with the settings that hold for it now.
 func (r *Registry) inEffect(ctx context.Context, registered *Client) (*Client, error) {
 	if registered.Organization == "" {
 		return registered, nil
 	}
-	var listed bool
-	c, text := *registered, "{}"
-	if _, err := db.Found(r.db.QueryRow(ctx, `SELECT listed, delistings, listing FROM client_listings WHERE organization = $1 AND client_id = $2`,
-		registered.Organization, registered.ID).Scan(&listed, &c.Delistings, &text)); err != nil {
+	row, err := r.listings.Get(ctx, [2]string{registered.Organization, registered.ID}, func() (listingRow, error) { return readListing(ctx, r.db, registered) })
+	if err != nil {
 		return nil, err
 	}
-	var l format.Listing
-	if err := json.Unmarshal([]byte(text), &l); err != nil {
-		return nil, fmt.Errorf("reading a listing: %w", err)
-	}
+	c, l := *registered, row.Listing
+	c.Delistings = row.delistings
 	switch wished := c.Listing(); {
-	case !listed || wished.Public && !l.Public: // a secret that is gone cannot be asked for
+	case !row.listed || wished.Public && !l.Public: // a secret that is gone cannot be asked for
 		l = format.Listing{BackchannelLogoutURI: l.BackchannelLogoutURI, SubjectType: wished.SubjectType, MembershipProof: wished.MembershipProof, RequireMembership: true}
 		c.ListingStatus = Unlisted
 	case wished.Equal(l):

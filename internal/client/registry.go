@@ -25,12 +25,18 @@ var Schema = db.Schema{Name: "client", FS: migrations}
 // CodeUnknown is the refusal's code when no client has the id asked for.
 const CodeUnknown = "unknown_client"
 
+// remembered is how many clients a Registry keeps parsed.
+const remembered = 256
+
 // Registry finds clients in the config file and in the database. A stored
-// client is read at each call, so a change holds on every replica at once.
+// client is looked for at each call, so a change holds on every replica at once.
 type Registry struct {
 	db     *db.DB
 	static map[string]*atomic.Pointer[Client]
 	digest string // of static
+
+	stored   db.Memo[string, *Client]
+	listings db.Memo[[2]string, listingRow]
 
 	calling  sync.Mutex
 	calls    map[string]*call
@@ -45,6 +51,7 @@ func NewRegistry(ctx context.Context, d *db.DB, fromConfig []Client) (*Registry,
 		return nil, err
 	}
 	r := &Registry{db: d, digest: digest, static: map[string]*atomic.Pointer[Client]{}}
+	r.stored, r.listings = db.NewMemo[string, *Client](d, remembered), db.NewMemo[[2]string, listingRow](d, remembered)
 	for _, c := range fromConfig {
 		switch _, err := stored(ctx, d, c.ID); {
 		case err == nil:
@@ -71,7 +78,14 @@ func (r *Registry) Get(ctx context.Context, id string) (*Client, error) {
 // Registered is Get, but gives an organisation's application the settings that it was registered
 // with, whatever the contract lists. They are for editing and for listing, and never for a sign-in.
 func (r *Registry) Registered(ctx context.Context, id string) (*Client, error) {
-	return r.registered(ctx, r.db, id)
+	if c, ok := r.static[id]; ok {
+		return c.Load(), nil
+	}
+	c, err := r.stored.Get(ctx, id, func() (*Client, error) { return stored(ctx, r.db, id) })
+	if err != nil {
+		return nil, err
+	}
+	return new(*c), nil
 }
 
 func (r *Registry) registered(ctx context.Context, q db.Querier, id string) (*Client, error) {

@@ -340,10 +340,20 @@ func BenchmarkCheck(b *testing.B) {
 	s := open(b).site(wiki)
 	s.enter(s.seat(s.ada), "/")
 	req, handler := s.question("/"), s.Handler()
-	for b.Loop() {
-		answer := httptest.NewRecorder()
-		if handler.ServeHTTP(answer, req); answer.Code != http.StatusOK {
-			b.Fatal(answer.Body)
-		}
+	for name, changed := range map[string]bool{"steady": false, "after a change": true} {
+		b.Run(name, func(b *testing.B) {
+			for b.Loop() {
+				if changed {
+					b.StopTimer()
+					_, err := s.DB.Exec(b.Context(), `UPDATE client_config_recorded SET answers = answers + 1`)
+					must(b, err)
+					b.StartTimer()
+				}
+				answer := httptest.NewRecorder()
+				if handler.ServeHTTP(answer, req); answer.Code != http.StatusOK {
+					b.Fatal(answer.Body)
+				}
+			}
+		})
 	}
 }

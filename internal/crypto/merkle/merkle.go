@@ -121,9 +121,13 @@ func (w Witness) Root(leaf field.Element) field.Element {
 	if w.Index >= Capacity {
 		return field.Element{}
 	}
-	node := leaf
-	for height, sibling := range w.Siblings {
-		if w.Index>>height&1 == 0 {
+	return w.climb(leaf, 0, Depth)
+}
+
+// climb returns the path's node at the height to, given that at the height from.
+func (w *Witness) climb(node field.Element, from, to int) field.Element {
+	for height := from; height < to; height++ {
+		if sibling := w.Siblings[height]; w.Index>>height&1 == 0 {
 			node = poseidon.Hash2(node, sibling)
 		} else {
 			node = poseidon.Hash2(sibling, node)

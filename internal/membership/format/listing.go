@@ -1,7 +1,6 @@
 package format
 
 import (
-	"reflect"
 	"slices"
 
 	"github.com/muster-idp/muster/internal/problem"
@@ -45,19 +44,16 @@ func (l *Listing) Check() error {
 	return nil
 }
 
-// Equal reports whether two listings say the same.
+// Equal reports whether two listings say the same. Every request to an application asks, so it spares reflection.
 func (l Listing) Equal(o Listing) bool {
-	return reflect.DeepEqual(l.withoutEmptyLists(), o.withoutEmptyLists())
+	ours, theirs := l.lists(), o.lists()
+	return slices.EqualFunc(ours[:], theirs[:], slices.Equal) && l.choices() == o.choices()
 }
 
-func (l Listing) withoutEmptyLists() Listing {
-	for _, list := range []*[]string{
-		&l.RedirectURIs, &l.PostLogoutRedirectURIs, &l.AllowedPurposes, &l.VisibleGroups,
-		&l.Scopes, &l.GuestRedirectURIs, &l.ClientDocumentHosts, &l.Resources, &l.ForwardAuth,
-	} {
-		if len(*list) == 0 {
-			*list = nil
-		}
-	}
-	return l
+func (l *Listing) lists() [9][]string {
+	return [...][]string{l.RedirectURIs, l.PostLogoutRedirectURIs, l.AllowedPurposes, l.VisibleGroups, l.Scopes, l.GuestRedirectURIs, l.ClientDocumentHosts, l.Resources, l.ForwardAuth}
+}
+
+func (l *Listing) choices() [10]any {
+	return [...]any{l.BackchannelLogoutURI, l.SubjectType, l.MembershipProof, l.RequireMembership, l.CrossDevice, l.Public, l.AlwaysRefresh, l.TrustProfileEmail, l.Resource, l.AccessTokenTTL}
 }

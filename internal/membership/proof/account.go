@@ -1,6 +1,7 @@
 package proof
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/muster-idp/muster/internal/client"
@@ -42,11 +43,11 @@ func (s *Service) StandingOf(ctx context.Context, c *client.Client, proved Prove
 
 // Standing returns an account as it is now, or a refusal if CheckAccount would give one.
 func (s *Service) Standing(ctx context.Context, c *client.Client, a Account) (*Standing, error) {
-	p, err := s.unended(ctx, c, a)
-	if err != nil {
+	p, err := s.standingOf(ctx, a)
+	if err = cmp.Or(err, unended(c, a, p.row)); err != nil {
 		return nil, err
 	}
-	return standingIn(ctx, s.store(s.opts.DB, a.Organization), a.Organization, p)
+	return new(*p.standing), nil
 }
 
 // standingIn reads the groups after the exits, so that one who leaves in between is taken to have left since.
@@ -58,27 +59,23 @@ func standingIn(ctx context.Context, store *sqlstore.Store, organization string,
 // CheckAccount refuses an account that has since been removed or recovered, or has left
 // a group that the client may have been told of. Coming back does not mend that.
 func (s *Service) CheckAccount(ctx context.Context, c *client.Client, a Account) error {
-	_, err := s.unended(ctx, c, a)
-	return err
+	p, err := s.personOf(ctx, a)
+	return cmp.Or(err, unended(c, a, p))
 }
 
-func (s *Service) unended(ctx context.Context, c *client.Client, a Account) (*sqlstore.PersonRow, error) {
-	people, err := s.store(s.opts.DB, a.Organization).PeopleByID(ctx, a.ID)
-	p := people[a.ID]
+func unended(c *client.Client, a Account, p *sqlstore.PersonRow) error {
 	switch {
-	case err != nil:
-		return nil, err
 	case p == nil || c.Organization != a.Organization:
-		return nil, problem.Forbidden(CodeEnded, "the client's organisation does not have this person")
+		return problem.Forbidden(CodeEnded, "the client's organisation does not have this person")
 	case p.Exits[sqlstore.Everything] > a.Exits:
-		return nil, problem.Forbidden(CodeEnded, "the person has been removed, or their account recovered, since this sign-in")
+		return problem.Forbidden(CodeEnded, "the person has been removed, or their account recovered, since this sign-in")
 	}
 	for purpose, exit := range p.Exits {
 		if exit > a.Exits && c.KnowsPeople() && c.Sees(purpose) && !client.IsPortal(c.ID) {
-			return nil, problem.Forbidden(CodeEnded, "the person has left a group since this sign-in")
+			return problem.Forbidden(CodeEnded, "the person has left a group since this sign-in")
 		}
 	}
-	return p, nil
+	return nil
 }
 
 // Groups returns, sorted, the groups whose current roots hold the person and that a client is told of.

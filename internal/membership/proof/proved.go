@@ -48,7 +48,7 @@ func (s *Service) Check(ctx context.Context, c *client.Client, proved Proved) er
 	} else if owner != c && proved.OwnerRegistration < owner.Registration {
 		return ended("its owner has been removed since")
 	}
-	now, err := s.store(s.opts.DB, proved.Group.Client).ForCheck(ctx, proved.Group.Purpose, c.ID, proved.Row, proved.Tag)
+	now, err := s.factsOf(ctx, c.ID, proved)
 	switch {
 	case err != nil:
 		return err

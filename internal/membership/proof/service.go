@@ -8,6 +8,8 @@ package proof
 import (
 	"time"
 
+	"github.com/muster-idp/muster/internal/crypto/merkle"
+
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/crypto/zkkeys"
 	"github.com/muster-idp/muster/internal/membership/sqlstore"
@@ -24,14 +26,18 @@ type Options struct {
 	Now     func() time.Time
 }
 
-// A Service hands out paths and checks proofs. It caches only what is named by its own hash.
+// A Service hands out paths and checks proofs. Nothing that it keeps can be out of date.
 type Service struct {
 	opts   Options
 	crowds *crowds
+	reads  reads
+	paths  merkle.Checker
 }
 
 // New returns a Service. It reads nothing.
-func New(opts Options) *Service { return &Service{opts, newCrowds()} }
+func New(opts Options) *Service {
+	return &Service{opts, newCrowds(), newReads(opts.DB), merkle.NewChecker()}
+}
 
 func (s *Service) store(q db.Querier, clientID string) *sqlstore.Store {
 	return sqlstore.Open(q, clientID, s.opts.Tiles)

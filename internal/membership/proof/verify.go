@@ -64,7 +64,7 @@ func (s *Service) verifyWitness(ctx context.Context, c *client.Client, signer di
 	if err != nil {
 		return Proved{}, err
 	}
-	if path.Root(leaf) != root.Hash || proved.Row == 0 && !root.External {
+	if !s.paths.Leads(path, leaf, root.Hash) || proved.Row == 0 && !root.External {
 		return Proved{}, problem.Forbidden("invalid_proof", "the witness does not lead from this DID's leaf to the root")
 	}
 	if root.External && c.SubjectType == client.SubjectAccount {
@@ -116,7 +116,7 @@ func needsZK(c *client.Client) bool {
 // Offered returns the current roots of the groups that a client accepts and may use: its own first, by purpose.
 // An organisation's application has them in the order of its allowed_purposes.
 func (s *Service) Offered(ctx context.Context, c *client.Client) ([]group.Root, error) {
-	candidates, err := s.store(s.opts.DB, c.Owner()).UsableRoots(ctx)
+	candidates, err := s.usableRoots(ctx, c.Owner())
 	if err != nil {
 		return nil, err
 	}

@@ -61,22 +61,31 @@ type Keys struct {
 	schedule Schedule
 	now      func() time.Time
 	parsed   sync.Map // by id
+	stored   db.Memo[struct{}, []Key]
 }
 
 // NewKeys returns the keys in a database that has the oidc schema.
 func NewKeys(d *db.DB, ring *keyring.Keyring, s Schedule, now func() time.Time) *Keys {
-	return &Keys{db: d, ring: ring, schedule: s, now: now}
+	return &Keys{db: d, ring: ring, schedule: s, now: now, stored: db.NewMemo[struct{}, []Key](d, 1)}
 }
 
 // List returns every key, by algorithm and newest first.
-func (k *Keys) List(ctx context.Context) ([]Key, error) { return k.load(ctx, k.db) }
+func (k *Keys) List(ctx context.Context) ([]Key, error) {
+	keys, err := k.stored.Get(ctx, struct{}{}, func() ([]Key, error) { return k.read(ctx, k.db) })
+	return k.withStatus(slices.Clone(keys)), err
+}
+
+func (k *Keys) load(ctx context.Context, q db.Querier) ([]Key, error) {
+	keys, err := k.read(ctx, q)
+	return k.withStatus(keys), err
+}
 
 // Exist reports whether there are keys, as there are once a server has run. It needs no secret.
 func Exist(ctx context.Context, q db.Querier) (bool, error) {
 	return db.Found(q.QueryRow(ctx, `SELECT 1 FROM oidc_keys LIMIT 1`).Scan(new(int)))
 }
 
-func (k *Keys) load(ctx context.Context, q db.Querier) ([]Key, error) {
+func (k *Keys) read(ctx context.Context, q db.Querier) ([]Key, error) {
 	var keys []Key
 	err := db.Each(ctx, q, `SELECT id, algorithm, signs_from, sealed FROM oidc_keys ORDER BY algorithm DESC, signs_from DESC, id`, nil, func(row db.Row) (err error) {
 		var key Key
@@ -90,6 +99,10 @@ func (k *Keys) load(ctx context.Context, q db.Querier) ([]Key, error) {
 		keys = append(keys, key)
 		return err
 	})
+	return keys, err
+}
+
+func (k *Keys) withStatus(keys []Key) []Key {
 	now := k.now()
 	for i := range keys {
 		key := &keys[i]
@@ -108,7 +121,7 @@ func (k *Keys) load(ctx context.Context, q db.Querier) ([]Key, error) {
 			key.Status = KeySigning
 		}
 	}
-	return keys, err
+	return keys
 }
 
 func (k *Keys) parse(key Key, sealed []byte) (crypto.Signer, error) {

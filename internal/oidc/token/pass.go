@@ -2,6 +2,7 @@ package token
 
 import (
 	"context"
+	"crypto/sha256"
 	"errors"
 	"time"
 
@@ -39,11 +40,24 @@ func (s *Service) Redeem(ctx context.Context, c *client.Client, origin, secret, 
 
 // Visitor returns the claims behind a pass as they are now, or invalid_grant.
 func (s *Service) Visitor(ctx context.Context, c *client.Client, origin, pass string) (map[string]any, error) {
-	a, err := s.unseal(passLabel(origin), pass)
+	a, err := s.openPass(origin, pass)
 	if err != nil {
 		return nil, err
 	} else if err := s.checkFresh(ctx, c, &a.grant); err != nil {
 		return nil, err
 	}
 	return s.claims(ctx, c, &a.grant)
+}
+
+// openPass keeps the passes that it has opened, since a browser sends the same one with every request.
+func (s *Service) openPass(origin, pass string) (*accessRecord, error) {
+	key := sha256.Sum256([]byte(origin + " " + pass))
+	if a, ok := s.passes.Get(key); ok && s.Now().Unix() < a.Expires {
+		return a, nil
+	}
+	a, err := s.unseal(passLabel(origin), pass)
+	if err == nil {
+		s.passes.Add(key, a)
+	}
+	return a, err
 }

@@ -8,7 +8,10 @@
 package token
 
 import (
+	"crypto/sha256"
 	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
 
 	"github.com/muster-idp/muster/internal/client"
 	"github.com/muster-idp/muster/internal/crypto/keyring"
@@ -52,12 +55,15 @@ type Service struct {
 	Options
 	macs         sealed.MACs
 	codes        sealed.Records[code]
-	cachedAccess sealed.Records[accessRecord] // see openCachedAccess
+	cachedAccess sealed.Records[accessRecord]                 // see openCachedAccess
+	passes       *lru.Cache[[sha256.Size]byte, *accessRecord] // see openPass
 }
 
 // New returns a Service. Any number of them may share a database and a cache.
 func New(o Options) *Service {
+	passes, _ := lru.New[[sha256.Size]byte, *accessRecord](4096) // fails only for a size under 1
 	return &Service{
+		passes:       passes,
 		Options:      o,
 		macs:         sealed.NewMACs(o.Keyring),
 		codes:        sealed.NewRecords[code]("code", o.Cache, o.Keyring),

@@ -58,7 +58,8 @@ type DB struct {
 	readSlots, writeSlots chan struct{}
 	// release, if set, gives the writer's memory back once writes have paused.
 	release *time.Timer
-	// stopCheckpoints and file are SQLite's.
+	// These are SQLite's.
+	unsynced        *unsyncedWriter
 	stopCheckpoints func()
 	file            string
 }
@@ -99,7 +100,7 @@ func (d *DB) Close() error {
 		d.release.Stop()
 		d.stopCheckpoints()
 	}
-	return errors.Join(d.readers.Close(), d.writers.Close())
+	return errors.Join(d.readers.Close(), d.unsynced.close(), d.writers.Close())
 }
 
 // Exec runs one statement as its own transaction. Inside Write, use the Tx

@@ -67,7 +67,10 @@ func openSQLite(ctx context.Context, dir string) (*DB, error) {
 		writeSlots: make(chan struct{}, 1),
 	}
 	d.readers.SetConnMaxIdleTime(30 * time.Second)
-	if err := connectWriter(ctx, d.writers); err != nil {
+	if err = connectWriter(ctx, d.writers); err == nil {
+		d.unsynced, err = openUnsynced(ctx, path)
+	}
+	if err != nil {
 		return nil, errors.Join(fmt.Errorf("opening %s: %w", path, d.ExplainAccess(explain(err))), d.Close())
 	}
 	d.stopCheckpoints = startCheckpoints(ctx, d.writers)
