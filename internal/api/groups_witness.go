@@ -48,7 +48,7 @@ func (g Groups) leaves(w http.ResponseWriter, r *http.Request) error {
 	w.Header().Set("Content-Length", strconv.Itoa(len(list)))
 	w.Header().Set("X-Content-Type-Options", "nosniff")
 	w.Header().Set("Cache-Control", "public, max-age=31536000, immutable")
-	_, _ = w.Write(list) // a caller who has left cannot be told
+	_, _ = w.Write(list) //nolint:gosec // it is never served as a page
 	return nil
 }
 

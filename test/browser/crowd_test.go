@@ -35,9 +35,9 @@ func TestTheBrowserHidesInTheCrowd(t *testing.T) {
 	s := startSite(t, setup{client: anonymous, server: withProver(t), wrap: func(next http.Handler) http.Handler {
 		return sent.wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if size := claimed.Load(); size != nil && r.Method == http.MethodGet && strings.HasPrefix(r.URL.Path, "/v1/login/") {
-				real := httptest.NewRecorder()
-				next.ServeHTTP(real, r)
-				_, _ = w.Write(regexp.MustCompile(`"leaf_count":\d+`).ReplaceAll(bytes.Clone(real.Body.Bytes()), []byte(`"leaf_count":`+*size)))
+				honest := httptest.NewRecorder()
+				next.ServeHTTP(honest, r)
+				_, _ = w.Write(regexp.MustCompile(`"leaf_count":\d+`).ReplaceAll(bytes.Clone(honest.Body.Bytes()), []byte(`"leaf_count":`+*size)))
 				return
 			}
 			if tooOld.Load() && r.URL.Path == "/v1/membership/leaves" {

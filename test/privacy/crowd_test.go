@@ -90,10 +90,10 @@ func editing(prefix string, edit func(answer map[string]any)) lie {
 			return false
 		}
 		r.Header.Del("Accept-Encoding")
-		real := httptest.NewRecorder()
-		server.ServeHTTP(real, r)
+		honest := httptest.NewRecorder()
+		server.ServeHTTP(honest, r)
 		var answer map[string]any
-		if err := json.Unmarshal(real.Body.Bytes(), &answer); err != nil {
+		if err := json.Unmarshal(honest.Body.Bytes(), &answer); err != nil {
 			panic(err)
 		}
 		edit(answer)

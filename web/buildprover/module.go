@@ -21,7 +21,7 @@ type reader []byte
 func (r *reader) number() int {
 	n, size := binary.Uvarint(*r)
 	*r = (*r)[size:]
-	return int(n) //nolint:gosec // a module's numbers have 32 bits
+	return int(n)
 }
 
 func (r *reader) sized() reader {
@@ -36,7 +36,7 @@ func sized(content []byte) []byte {
 }
 
 func section(id int, content []byte) []byte {
-	return append([]byte{byte(id)}, sized(content)...) //nolint:gosec // an id is one byte
+	return append([]byte{byte(id)}, sized(content)...)
 }
 
 // withSection adds a custom section to a module, for its script to read.

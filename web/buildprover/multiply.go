@@ -49,8 +49,8 @@ const (
 type code []byte
 
 func (c *code) op(bytes ...byte) *code { *c = append(*c, bytes...); return c }
-func (c *code) get(local int) *code    { return c.op(opLocalGet, byte(local)) } //nolint:gosec // below 128
-func (c *code) set(local int) *code    { return c.op(opLocalSet, byte(local)) } //nolint:gosec // below 128
+func (c *code) get(local int) *code    { return c.op(opLocalGet, byte(local)) }
+func (c *code) set(local int) *code    { return c.op(opLocalSet, byte(local)) }
 
 // with applies an operator to the top of the stack and a constant, which is written in signed LEB128.
 func (c *code) with(operator byte, constant int64) *code {
@@ -73,7 +73,7 @@ func (c *code) shift(left int) *code {
 // memory, above the return address at its stack pointer, which is global 0.
 func (c *code) slot(n int) (offset byte) {
 	c.op(opGlobalGet, 0)
-	return byte(8 + 8*n) //nolint:gosec // n is at most 3
+	return byte(8 + 8*n)
 }
 
 // regroup pushes the bits from first on of a number that is held in parts of size bits.
@@ -93,8 +93,8 @@ func (c *code) regroup(parts, count, size, first, bits int) *code {
 // multiplication returns the body of (*Element).Mul(z, x, y) for a modulus below 2²⁵⁴, or with one factor that of Square(z, x).
 func multiplication(modulus *big.Int, factors int) []byte {
 	part := func(i, size int) int64 {
-		n := new(big.Int).Rsh(modulus, uint(i*size))                                                            //nolint:gosec // not negative
-		return int64(binary.BigEndian.Uint64(n.FillBytes(make([]byte, 32))[24:]) << (64 - size) >> (64 - size)) //nolint:gosec // the bits are wanted as they are
+		n := new(big.Int).Rsh(modulus, uint(i*size))
+		return int64(binary.BigEndian.Uint64(n.FillBytes(make([]byte, 32))[24:]) << (64 - size) >> (64 - size))
 	}
 	base := big.NewInt(1 << limbBits)
 	negInverse := base.Int64() - new(big.Int).ModInverse(modulus, base).Int64()

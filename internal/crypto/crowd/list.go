@@ -114,7 +114,7 @@ func (l List) eachRun(height int, visit func(run List, height int)) {
 }
 
 func (l List) name(height int) string {
-	sum := sha256.Sum256(append(l.Bytes(), byte(height))) //nolint:gosec // at most Depth
+	sum := sha256.Sum256(append(l.Bytes(), byte(height)))
 	return hex.EncodeToString(sum[:])
 }
 
