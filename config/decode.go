@@ -50,6 +50,8 @@ func (d *decoder) decode(n *yaml.Node, v reflect.Value, key string) error {
 	switch kind := v.Kind(); {
 	case isNull(n) && kind == reflect.Bool:
 		err = errors.New("is empty; want true or false")
+	case isNull(n) && n.Value == "" && (key == "secret" || lastPart(key) == "api_key") && !d.overridden(key):
+		d.warn("line %d: %s has no value, so it counts as left out; one that begins with # or & needs quotes", n.Line, key)
 	case isNull(n):
 	case kind == reflect.Struct && !isText && n.Kind == yaml.MappingNode:
 		return d.decodeStruct(n, v, key)

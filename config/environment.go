@@ -54,7 +54,7 @@ func (d *decoder) lookup(name string) (value string, err error) {
 		return "", err
 	}
 	d.variables[name] = value
-	if n := len(value); n > 1 && value[0] == value[n-1] && (value[0] == '"' || value[0] == '\'') {
+	if isQuoted(value) {
 		d.warn("the value of %s has quotes around it, which count as a part of it; `docker run --env-file` leaves them there", name)
 	}
 	return value, nil

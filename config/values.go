@@ -31,9 +31,9 @@ var (
 	// A secret is shown nowhere, so there even a likely placeholder must stop start-up.
 	secretPlaceholder = regexp.MustCompile(`(?s)^(?:` + strings.Join([]string{
 		`<[\w .:/#-]+>`, `\{[A-Za-z_]+\}`, `\[\[[\w .]+\]\]`, `__[A-Z][A-Z0-9_]*__`, `@+[A-Z][A-Z0-9_]*@+`, "`[a-z]+ .*`",
-		`\$[A-Z0-9]*_[A-Z0-9_]*`, `\$[A-Z]+[0-9]*`, `\$\{\w+`, // the first two only in a variable, which nothing expands again
+		`[$\\]?\$[A-Z0-9]*_[A-Z0-9_]*`, `\$[A-Z]+[0-9]*`, `\$\{\w+`, // the first two if escaped, or in a variable, which nothing expands again
 		`(?i:env[:.]\w+|env\(.+\)|env\[.+\]|os\.environ[/\[].+|process\.env\.\w+)`,
-		`(?:file|vault):[\w/].*`, `(?:op|ref\+\w+)://.+`, `ENC[\[(].*[\])]`, `@Microsoft\.KeyVault\(.*\)`, `/(?:var/)?run/secrets/.+`,
+		`(?:file|vault|secretref|arn:aws[\w-]*):[\w/].*`, `(?:op|sm|ref\+\w+)://.+`, `ENC[\[(].*[\])]`, `@Microsoft\.KeyVault\(.*\)`, `/(?:var/)?run/secrets/.+`,
 	}, "|") + `)$`)
 	innerPlaceholder = regexp.MustCompile(`\$\([A-Z_][A-Z0-9_]*\)|\{\{.+\}\}|\$\{.+\}|%(?:[G-Z_][A-Z]|[A-F][G-Z_])[A-Z0-9_]*%`)
 )
@@ -81,8 +81,10 @@ func (d *decoder) tidy(key, text string) (string, error) {
 	trimmed := client.TrimSecret(text)
 	switch {
 	case key == "previous_secret": // the way out for data that was sealed under a placeholder
-	case !isName(key) && wholePlaceholder.MatchString(trimmed), isSecret(key) && secretPlaceholder.MatchString(trimmed):
+	case isUnfilled(key, trimmed):
 		return "", errPlaceholder(key)
+	case trimmed == "" && text != "" && (isPath(key) || strings.HasSuffix(key, "_url")):
+		return "", errors.New("is blank; give it a value, or leave it out") // trimmed, it would mean SQLite, or no TLS
 	case isSecret(key) && (trimmed == "" || key == "secret" && len(trimmed) < MinSecretLength):
 		return text, nil // trimmed, it would count as left out, or be too short where once it was not
 	case isPath(key) && strings.HasPrefix(text, "~/") && d.getenv("HOME") != "":
@@ -93,6 +95,33 @@ func (d *decoder) tidy(key, text string) (string, error) {
 		return strings.Trim(text, "\r\n"), nil // a group's name may end in a space
 	}
 	return trimmed, nil
+}
+
+// isUnfilled reports whether a value, which nothing will expand any further, is or holds a placeholder.
+func isUnfilled(key, text string) bool {
+	if isQuoted(text) {
+		text = text[1 : len(text)-1]
+	}
+	switch {
+	case isName(key):
+		return false
+	case wholePlaceholder.MatchString(text):
+		return true
+	case isSecret(key):
+		return secretPlaceholder.MatchString(text)
+	case strings.HasSuffix(key, "_url"): // a password may look like anything, and a wrong one is noticed
+		text = text[strings.LastIndexByte(text, '@')+1:]
+	case key == "issuer" || isPath(key):
+		if slices.ContainsFunc(anyReference.FindAllStringIndex(text, -1), func(at []int) bool { return isWholePart(text, at[0], at[1]) }) {
+			return true
+		}
+	}
+	return innerPlaceholder.MatchString(text)
+}
+
+func isQuoted(text string) bool {
+	n := len(text)
+	return n > 1 && text[0] == text[n-1] && (text[0] == '"' || text[0] == '\'')
 }
 
 func errPlaceholder(key string) error {

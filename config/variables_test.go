@@ -45,6 +45,7 @@ func TestAPlaceholderIsNeverTakenForASecret(t *testing.T) {
 		`$(WIKI_PW)`, `$(cat /run/pw)`, `%WIKI_PW%`, `{{ env "WIKI_PW" }}`, `{{ .Values.pw }}`, `${{ secrets.PW }}`, `${env:WIKI_PW}`, `${wiki.pw}`, `${WIKI_PW:0:8}`,
 		`${WIKI_PW`, `$env:WIKI_PW`, `{env.WIKI_PW}`, `{$WIKI_PW}`, `<%= ENV["PW"] %>`, `%(pw)s`, `#{WikiPw}#`, `((wiki-pw))`, `__WIKI_PW__`, `@WIKI_PW@`, `<your secret here>`,
 		"`cat pw`", `op://vault/wiki/pw`, `file:/run/pw`, `/run/secrets/pw`, `ENC[AES256_GCM,data:x]`, `$WIKI_PW`, `$PASSWORD`, `${WIKI_PW:?must be set}`, `${WIKI_PW}`,
+		`"${WIKI_PW}"`, `"$(cat /run/pw)"`, `$$WIKI_PW`, `\$WIKI_PW`, `arn:aws:secretsmanager:eu-west-1:1:secret:pw`, `secretref:wiki-pw`, `sm://project/pw`,
 	} {
 		quoted := "'" + text + "'"
 		for place, load := range map[string]struct{ file, variable string }{
@@ -99,6 +100,48 @@ clients: [{client_id: a, name: "A$AP {{ $HOST }}", redirect_uris: [https://$HOST
 		if _, err := Parse(text, env()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v; want %s", text, err, want)
 		}
+	}
+}
+
+func TestAVariableThatIsHalfFilledInOrBlankIsRefused(t *testing.T) {
+	for pair, want := range map[string]string{
+		"IDP_ISSUER=https://$(HOST)":              "placeholder",
+		"IDP_ISSUER=https://$HOST":                "placeholder",
+		"IDP_DATA_DIR=/data/${POD_NAME}":          "placeholder",
+		"IDP_DATA_DIR=$HOME/muster":               "placeholder",
+		"IDP_DATA_DIR=%APPDATA%/muster":           "placeholder",
+		"IDP_DATABASE_URL=postgres://db/$(STAGE)": "placeholder",
+		"IDP_DATABASE_URL=\r":                     "blank",
+		"IDP_REDIS_URL= ":                         "blank",
+		"IDP_SMTP_URL=\n":                         "blank",
+		"IDP_PROVER_FILE=\n":                      "blank",
+	} {
+		name, value, _ := strings.Cut(pair, "=")
+		key := strings.ToLower(strings.TrimPrefix(name, "IDP_"))
+		for file, variable := range map[string]string{"": name, key + ": ${V}": "V"} {
+			if _, err := Parse(file, env(variable, value)); err == nil || !strings.Contains(err.Error(), want) {
+				t.Errorf("%q with %q: got %v; want %s", pair, file, err, want)
+			}
+		}
+	}
+	for _, url := range []string{"postgres://muster:$ECRET@db/muster", "postgres://muster:%C3%A9$(A)@db/muster"} {
+		if c, err := Parse("data_dir: /srv/share$/a$B", env("IDP_DATABASE_URL", url)); err != nil || c.DatabaseURL != url {
+			t.Errorf("%s: got %q, %v", url, c.DatabaseURL, err)
+		}
+	}
+}
+
+func TestASecretWithNoValueGetsAWarning(t *testing.T) {
+	for text, want := range map[string]int{
+		"secret: #{Secret}#": 1, "secret: &" + long: 1, "clients:\n  - client_id: a\n    api_key: #" + long: 1,
+		"secret: null": 0, "secret: ${S:-}": 0, "database_url:": 0,
+	} {
+		if c, err := Parse(text, env()); err != nil || len(c.Warnings) != want {
+			t.Errorf("%q: got %q, %v", text, c.Warnings, err)
+		}
+	}
+	if c, err := Parse("secret:", env("IDP_SECRET", long)); err != nil || len(c.Warnings) != 0 {
+		t.Errorf("with a variable in its place: %q, %v", c.Warnings, err)
 	}
 }
 
