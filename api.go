@@ -55,8 +55,8 @@ func NewAPI(c APIConfig) (*API, error) {
 	resource, err := url.Parse(c.Resource)
 	if err != nil || resource.Scheme == "" {
 		return nil, errors.New("the API's resource must be a URI such as https://orders.example.com")
-	} else if c.ClientSecret != "" && c.ClientID == "" {
-		return nil, errors.New("the API's ClientSecret needs its ClientID")
+	} else if (c.ClientID == "") != (c.ClientSecret == "") { // an unset variable must not switch introspection off
+		return nil, errors.New("the API needs both its ClientID and its ClientSecret to introspect tokens, or neither to check only their signature")
 	}
 	if c.HTTPClient == nil {
 		c.HTTPClient = &http.Client{Timeout: 10 * time.Second, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}

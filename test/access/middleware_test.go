@@ -98,6 +98,16 @@ func TestTheGoPackageGuardsAnAPI(t *testing.T) {
 	expect("a leaver", call(online.Require(), access), 401, `Bearer error="invalid_token"`)
 }
 
+func TestHalfOfAnAPIsCredentialsIsRefused(t *testing.T) {
+	t.Parallel()
+	for _, c := range []muster.APIConfig{{ClientID: "orders"}, {ClientSecret: "secret"}} {
+		c.Issuer, c.Resource = "https://id.example.com", orders
+		if _, err := muster.NewAPI(c); err == nil || !strings.Contains(err.Error(), "ClientSecret") {
+			t.Errorf("%+v gave %v", c, err)
+		}
+	}
+}
+
 func TestAnIDTokenForTheSameAudienceIsNoAccessToken(t *testing.T) {
 	t.Parallel()
 	w := open(t)
