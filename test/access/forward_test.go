@@ -170,13 +170,15 @@ func TestOnlyANavigationStartsASignIn(t *testing.T) {
 	for _, headers := range [][]string{
 		{"Sec-Fetch-Mode", "cors", "Accept", "text/html"}, {"Sec-Fetch-Mode", "no-cors"}, {"Sec-Fetch-Mode", "websocket", "X-Forwarded-Proto", "wss"},
 		{"X-Forwarded-Method", "POST"}, {"X-Forwarded-Method", "HEAD"}, {"Sec-Purpose", "prefetch"}, {"Sec-Fetch-Mode", "", "Accept", "*/*"},
-		{"Sec-Fetch-Mode", "", "Accept", "text/html", "X-Requested-With", "XMLHttpRequest"},
+		{"Sec-Fetch-Mode", "", "Accept", "text/html", "X-Requested-With", "XMLHttpRequest"}, {"Sec-Fetch-Mode", "same-origin", "Accept", "*/*"},
 	} {
 		if a := s.ask("/", headers...); a.Status != http.StatusUnauthorized || a.Location() != "" || len(s.cookies()) > 0 {
 			t.Errorf("%q: %d %v", headers, a.Status, a.Header)
 		}
 	}
-	s.want(s.ask("/", "Sec-Fetch-Mode", "", "Accept", "text/html,*/*"), http.StatusFound)
+	for _, mode := range []string{"", "same-origin"} { // an old browser, and a service worker that passes a navigation on
+		s.want(s.ask("/", "Sec-Fetch-Mode", mode, "Accept", "text/html,*/*"), http.StatusFound)
+	}
 }
 
 func TestTabsDoNotDisturbEachOther(t *testing.T) {

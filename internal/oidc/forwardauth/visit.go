@@ -57,7 +57,7 @@ func (v *visit) navigates() bool {
 	h := v.r.Header
 	if cmp.Or(h.Get("X-Forwarded-Method"), v.r.Method) != http.MethodGet || h.Get("Sec-Purpose") != "" {
 		return false
-	} else if mode := h.Get("Sec-Fetch-Mode"); mode != "" {
+	} else if mode := h.Get("Sec-Fetch-Mode"); mode != "" && mode != "same-origin" { // a service worker can turn navigate into that
 		return mode == "navigate"
 	}
 	return h.Get("X-Requested-With") != "XMLHttpRequest" && httpx.WantsPage(v.r)
