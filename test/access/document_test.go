@@ -1,6 +1,7 @@
 package access_test
 
 import (
+	"crypto/ed25519"
 	"crypto/rand"
 	"encoding/json"
 	"fmt"
@@ -13,6 +14,9 @@ import (
 	"testing"
 	"time"
 	"unicode"
+
+	"github.com/go-jose/go-jose/v4"
+	"github.com/go-jose/go-jose/v4/jwt"
 
 	"github.com/muster-idp/muster/internal/client"
 	musteroidc "github.com/muster-idp/muster/internal/oidc"
@@ -75,6 +79,38 @@ func TestAGuestComesByItsDocument(t *testing.T) {
 	entry(w.Install, "tools").ClientDocumentHosts = nil
 	w.Restart()
 	wantCode(t, w.guestRefresh(id, got), "invalid_grant")
+}
+
+// Such a client signs because the metadata offers private_key_jwt, which is for registered clients.
+func TestAGuestThatCanBePublicMaySendAnAssertion(t *testing.T) {
+	t.Parallel()
+	w, p := withPublisher(t)
+	id := p.publish("/client.json", "", map[string]any{
+		"token_endpoint_auth_method": "private_key_jwt", "token_endpoint_auth_methods_supported": []string{"none", "private_key_jwt"},
+	})
+	_, key, err := ed25519.GenerateKey(nil)
+	must(t, err)
+	signer, err := jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, nil)
+	must(t, err)
+	signed := func(as, route string, pairs ...string) harness.Answer {
+		assertion, err := jwt.Signed(signer).Claims(jwt.Claims{
+			Issuer: as, Subject: as, Audience: jwt.Audience{w.Config.Issuer}, ID: rand.Text(), Expiry: jwt.NewNumericDate(w.Clock.Now().Add(time.Minute)),
+		}).Serialize()
+		must(t, err)
+		return w.Do(w.Form(route, form(append(pairs, "client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer", "client_assertion", assertion)...)))
+	}
+	exchange := []string{"grant_type", "authorization_code", "code", w.guestCode(id, w.ada), "redirect_uri", harness.RedirectURI}
+	wantCode(t, signed(id, "/token", exchange...), "invalid_grant") // it stands in for no verifier
+	got := signed(id, "/token", append(exchange, "code_verifier", verifier, "client_id", id)...)
+	must(t, got.Err())
+	refresh := []string{"grant_type", "refresh_token", "refresh_token", got.String("refresh_token")}
+	wantCode(t, signed(id+"?other", "/token", refresh...), "invalid_grant")
+	wantCode(t, signed(id, "/token", append(refresh, "client_id", "tools")...), "invalid_client")
+	wantCode(t, signed(id, "/introspect", "token", got.String("access_token")), "invalid_client")
+	for _, other := range []string{"tools", "wiki", w.register(harness.RedirectURI)} {
+		wantCode(t, signed(other, "/token", refresh...), "invalid_client")
+	}
+	wantClaims(t, w.read(tools, signed(id, "/token", refresh...)), map[string]any{"client_id": id})
 }
 
 func TestADocumentIsKeptAsItsHostAllows(t *testing.T) {

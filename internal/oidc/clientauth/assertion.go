@@ -14,6 +14,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 
 	"github.com/muster-idp/muster/internal/client"
+	"github.com/muster-idp/muster/internal/oidc/guest"
 )
 
 // MaxAssertionLifetime is how far ahead a client assertion may expire.
@@ -50,10 +51,14 @@ func (a *Authenticator) checkAssertion(ctx context.Context, form url.Values) (*c
 		return nil, err
 	}
 	switch {
-	case !slices.ContainsFunc(c.Keys(), func(key jose.JSONWebKey) bool { return token.Claims(verifier(key)) == nil }):
-		return nil, InvalidClient("the client assertion is not signed by any of the client's public_keys")
 	case form.Has("client_id") && form.Get("client_id") != c.ID:
 		return nil, InvalidClient("client_id and the client assertion name different clients")
+	case guest.HasDocument(c.ID):
+		// Some sign whenever the metadata offers it. A guest has a grant only if its document
+		// allows it to be public, so the assertion only names it, as client_id alone would.
+		return c, nil
+	case !slices.ContainsFunc(c.Keys(), func(key jose.JSONWebKey) bool { return token.Claims(verifier(key)) == nil }):
+		return nil, InvalidClient("the client assertion is not signed by any of the client's public_keys")
 	}
 	now := a.Now()
 	if err := a.checkClaims(claims, now); err != nil {
