@@ -3,6 +3,7 @@ package access_test
 import (
 	"encoding/base64"
 	"encoding/json"
+	"errors"
 	"net/http"
 	"net/url"
 	"slices"
@@ -190,6 +191,36 @@ func TestWhatEndsAnAPIsToken(t *testing.T) {
 	}
 }
 
+func TestRelaxingASettingBringsBackNoGrantForAnAPI(t *testing.T) {
+	t.Parallel()
+	for name, c := range map[string]struct {
+		id      string
+		tighten func(*config.Client)
+	}{
+		"the application's resources": {"desk", func(c *config.Client) { c.Resources = []string{payroll} }},
+		"the API's groups":            {"orders", func(c *config.Client) { c.AllowedPurposes = []string{"admins"} }},
+		"the API's resource":          {"orders", func(c *config.Client) { c.Resource += "/v2" }},
+	} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			w := open(t)
+			b := w.seat(w.ada)
+			ended, kept := w.tokens(b, "desk", "resource", orders, "scope", "offline_access"), w.tokens(b, "desk", "scope", "openid offline_access")
+			w.Maintain()
+			w.wantActive("orders", ended.String("access_token"), true)
+			before := *entry(w.Install, c.id)
+			c.tighten(entry(w.Install, c.id))
+			w.Restart()
+			w.Maintain()
+			*entry(w.Install, c.id) = before
+			w.Restart()
+			w.wantActive("orders", ended.String("access_token"), false)
+			wantCode(t, w.Refresh("desk", ended.String("refresh_token")), "invalid_grant")
+			must(t, errors.Join(w.Refresh("desk", kept.String("refresh_token")).Err(), w.Userinfo(kept.String("access_token")).Err()))
+		})
+	}
+}
+
 func (w world) delist(id string) {
 	w.t.Helper()
 	backend, err := w.Groups.Authenticate(w.t.Context(), harness.APIKey("acme"))
@@ -218,8 +249,10 @@ func TestAnApplicationLearnsNoSubjectThroughAnAPIThatItCouldNotItself(t *testing
 	t.Parallel()
 	in := company(harness.New(t))
 	entry(in, "orders").SubjectType, entry(in, "desk").SubjectType = client.SubjectDID, client.SubjectDID
+	entry(in, "payroll").SubjectType = client.SubjectPairwise
 	w := start(t, in)
 	b := w.seat(w.ada)
+	wantCode(t, b.Authorize("desk", form("resource", payroll)), "invalid_target")
 	wantCode(t, b.Authorize("shop", nil), "invalid_target")
 	wantClaims(t, w.read(orders, w.tokens(b, "desk", "resource", orders)), map[string]any{"sub": w.ada.Identity.DID()})
 
@@ -229,6 +262,21 @@ func TestAnApplicationLearnsNoSubjectThroughAnAPIThatItCouldNotItself(t *testing
 	back, err := b.Login("desk", private, form("resource", orders))
 	must(t, err)
 	wantCode(t, back, "access_denied")
+}
+
+func TestAnApplicationReadsNoHiddenGroupInItsAPIsToken(t *testing.T) {
+	t.Parallel()
+	in := company(harness.New(t))
+	entry(in, "desk").VisibleGroups = []string{"employees"}
+	w := start(t, in)
+	b := w.seat(w.NewPerson("acme", "Grace", "employees", "admins", "union"))
+	for api, c := range map[string]struct{ resource, groups string }{"orders": {orders, "[employees]"}, "payroll": {payroll, "[admins employees]"}} {
+		got := w.tokens(b, "desk", "resource", c.resource, "scope", "")
+		for _, answer := range []harness.Answer{got, w.Refresh("desk", got.String("refresh_token"))} {
+			wantClaims(t, w.read(c.resource, answer), map[string]any{"groups": c.groups})
+			wantClaims(t, w.introspect(api, answer.String("access_token")), map[string]any{"groups": "[admins employees union]"})
+		}
+	}
 }
 
 func TestADeviceGetsATokenForAnAPI(t *testing.T) {

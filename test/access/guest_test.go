@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -207,6 +208,26 @@ func TestClosingAnAPIToGuestsEndsTheirGrantsForGood(t *testing.T) {
 	w.Restart()
 	wantCode(t, w.guestRefresh(id, got), "invalid_grant")
 	wantCode(t, w.guestRefresh(id, unused), "invalid_grant")
+}
+
+func TestWhichSignOutEndsARefreshToken(t *testing.T) {
+	t.Parallel()
+	w := open(t)
+	signOut := func(b *harness.Browser, pairs ...string) {
+		confirm := regexp.MustCompile(`name="confirm" value="(.*?)"`).FindStringSubmatch(b.Get("/?organization=acme").Text)[1]
+		must(t, b.Do(w.Form("/account/sign-out", form(append(pairs, "confirm", confirm)...))).Err())
+	}
+	id, b := w.register(harness.RedirectURI), w.seat(w.ada)
+	back, err := b.Login(id, b.Wallet(w.ada.Identity), withPKCE())
+	must(t, err)
+	guests, online, offline := w.guestExchange(id, back.Returned("code")), w.tokens(b, "shop", "scope", ""), w.tokens(b, "shop", "scope", "offline_access")
+	signOut(b)
+	wantCode(t, w.Refresh("shop", online.String("refresh_token")), "invalid_grant")
+	must(t, errors.Join(w.Refresh("shop", offline.String("refresh_token")).Err(), w.guestRefresh(id, guests).Err()))
+	signOut(w.seat(w.ada), "everywhere", "")
+	wantCode(t, w.Refresh("shop", offline.String("refresh_token")), "invalid_grant")
+	wantCode(t, w.guestRefresh(id, guests), "invalid_grant")
+	w.wantActive("tools", guests.String("access_token"), false)
 }
 
 func TestAStandAloneAPIKnowsItsGuestsUsersByAPseudonym(t *testing.T) {

@@ -37,8 +37,8 @@ func (st *Store) markGroup(ctx context.Context, g group.Group, epoch int64) erro
 	return err
 }
 
-// changedClients returns a digest for each client whose settings, or those of an owner
-// whose group it accepts, are not what they were at markClient, and the ids of those that are gone.
+// changedClients returns a digest for each client whose settings, or those of an owner whose group
+// it accepts or of an API that it calls, are not what they were at markClient, and the ids of those that are gone.
 func (st *Store) changedClients(ctx context.Context, clients []*client.Client) (map[*client.Client]string, []string, error) {
 	swept, settings := map[string]string{}, map[string]string{}
 	err := db.Each(ctx, st.DB, `SELECT client_id, settings FROM oidc_client_sweeps`, nil, func(row db.Row) error {
@@ -56,6 +56,11 @@ func (st *Store) changedClients(ctx context.Context, clients []*client.Client) (
 		for _, name := range c.AllowedPurposes {
 			if owner, _, shared := strings.Cut(name, "/"); shared {
 				parts = append(parts, settings[owner])
+			}
+		}
+		for i := 0; len(c.Resources) > 0 && i < len(clients); i++ {
+			if c.MayCall(clients[i]) {
+				parts = append(parts, settings[clients[i].ID])
 			}
 		}
 		if digest := st.macs.Text("client settings", parts...); digest != swept[c.ID] {

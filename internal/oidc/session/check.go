@@ -47,3 +47,15 @@ func (st *Store) Check(ctx context.Context, c *client.Client, s *signin.SignIn, 
 	}
 	return cmp.Or(st.End(ctx, Ending{SignIn: *s, Grant: grantID, refused: true}), err)
 }
+
+// CheckAPI returns the API that has a resource, or invalid_grant if a client may no longer
+// call it, or the sign-in by which it knows the person no longer holds there.
+func (st *Store) CheckAPI(ctx context.Context, c *client.Client, resource string, atAPI *signin.SignIn) (*client.Client, error) {
+	api, err := st.Clients.API(ctx, resource)
+	if err != nil {
+		return nil, err
+	} else if api == nil || atAPI.Guest == nil && !c.MayCall(api) {
+		return nil, signin.InvalidGrant("the client may no longer call this resource")
+	}
+	return api, st.Gate.Check(ctx, api, atAPI)
+}

@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -109,6 +110,27 @@ func (st *Store) sweepGroup(ctx context.Context, c *client.Client, g group.Group
 	return st.sweepTable(ctx, c, g, true)
 }
 
+// A sweptRow is what a sweep reads of a session or a stored grant.
+type sweptRow struct {
+	signin.SignIn
+	Resource string         `json:"resource"`
+	AtAPI    *signin.SignIn `json:"at_api"`
+
+	grant string
+}
+
+// sweepAtAPI ends a grant that its API would refuse. The session goes on, since the client itself still takes it.
+func (st *Store) sweepAtAPI(ctx context.Context, c *client.Client, s *sweptRow) error {
+	if s.Resource == "" {
+		return nil
+	}
+	_, err := st.CheckAPI(ctx, c, s.Resource, cmp.Or(s.AtAPI, &s.SignIn))
+	if signin.IsInvalidGrant(err) {
+		_, err = st.DB.Exec(ctx, `DELETE FROM oidc_grants WHERE id = $1`, s.grant)
+	}
+	return err
+}
+
 func (st *Store) sweepTable(ctx context.Context, c *client.Client, g group.Group, grants bool) error {
 	const batch = 500
 	table, label := "oidc_sessions", sessionLabel
@@ -116,28 +138,30 @@ func (st *Store) sweepTable(ctx context.Context, c *client.Client, g group.Group
 		table, label = "oidc_grants", GrantLabel
 	}
 	for last := ""; ; {
-		var found, refused []Ending
+		var found []*sweptRow
+		var refused []Ending
 		err := db.Each(ctx, st.DB, `SELECT id, sealed FROM `+table+` WHERE client_id = $1 AND group_client = $2 AND group_purpose = $3 AND id > $4 ORDER BY id LIMIT $5`,
 			[]any{c.ID, g.Client, g.Purpose, last, batch}, func(row db.Row) error {
 				var sealed []byte
 				if err := row.Scan(&last, &sealed); err != nil {
 					return err
 				}
-				e := Ending{refused: true}
+				s := &sweptRow{}
 				if grants {
-					e.Grant = last
+					s.grant = last
 				}
-				err := st.unseal(label(last), sealed, &e.SignIn)
-				found = append(found, e)
-				return err
+				found = append(found, s)
+				return st.unseal(label(last), sealed, s)
 			})
 		if err != nil {
 			return err
 		}
-		for _, e := range found {
-			if err := st.Gate.Check(ctx, c, &e.SignIn); signin.IsInvalidGrant(err) {
-				refused = append(refused, e)
+		for _, s := range found {
+			if err := st.Gate.Check(ctx, c, &s.SignIn); signin.IsInvalidGrant(err) {
+				refused = append(refused, Ending{SignIn: s.SignIn, Grant: s.grant, refused: true})
 			} else if err != nil {
+				return err
+			} else if err := st.sweepAtAPI(ctx, c, s); err != nil {
 				return err
 			}
 		}

@@ -90,13 +90,7 @@ func (s *Service) audience(ctx context.Context, c *client.Client, g *grant) (*cl
 	if g.Resource == "" {
 		return nil, nil
 	}
-	api, err := s.Clients.API(ctx, g.Resource)
-	if err != nil {
-		return nil, err
-	} else if api == nil || g.Guest == nil && !c.MayCall(api) {
-		return nil, signin.InvalidGrant("the client may no longer call this resource")
-	}
-	return api, s.Sessions.Gate.Check(ctx, api, g.atAPI())
+	return s.Sessions.CheckAPI(ctx, c, g.Resource, g.atAPI())
 }
 
 func (g *grant) atAPI() *signin.SignIn { return cmp.Or(g.AtAPI, &g.SignIn) }
@@ -118,10 +112,15 @@ func (s *Service) apiClaims(ctx context.Context, api *client.Client, a *accessRe
 	return claims, nil
 }
 
-func (s *Service) signForAPI(ctx context.Context, api *client.Client, a *accessRecord) (string, error) {
+// signForAPI returns the token with which c calls an API. c can read it, so it has none of
+// the groups that are hidden from c, but for the one that let the person in.
+func (s *Service) signForAPI(ctx context.Context, c, api *client.Client, a *accessRecord) (string, error) {
 	claims, err := s.apiClaims(ctx, api, a)
 	if err != nil {
 		return "", err
+	}
+	if groups, ok := claims["groups"].([]string); ok {
+		claims["groups"] = slices.DeleteFunc(groups, func(name string) bool { return !c.Sees(name) && name != a.atAPI().GroupName(api) })
 	}
 	if claims[recordClaim], err = s.seal(apiLabel, a); err != nil {
 		return "", err

@@ -93,7 +93,7 @@ func (s *Service) mint(ctx context.Context, c, api *client.Client, g *grant, non
 	a := &accessRecord{grant: *g, Name: rand.Text(), Issued: now.Unix(), Expires: now.Add(life).Unix(), Detached: detached}
 	t = &Response{TokenType: "Bearer", ExpiresIn: int64(life / time.Second), Scope: strings.Join(g.Scopes, " "), issued: issued{a.Name, a.Expires, g.ID}}
 	if api != nil {
-		t.AccessToken, err = s.signForAPI(ctx, api, a)
+		t.AccessToken, err = s.signForAPI(ctx, c, api, a)
 	} else {
 		t.AccessToken, err = s.seal(accessLabel, a)
 	}
