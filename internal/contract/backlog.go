@@ -10,7 +10,7 @@ import (
 
 // A backlog is filed once its import has paused, or in any case when it is this old.
 const (
-	backlogPause  = 5 * time.Second
+	backlogPause  = 15 * time.Second // longer than a batch takes on a busy machine
 	maxBacklogAge = 5 * time.Minute
 )
 

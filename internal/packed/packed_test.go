@@ -10,7 +10,7 @@ import (
 
 func TestAMapAgreesWithAPlainOne(t *testing.T) {
 	for _, keys := range []int{1, 7, 3000} {
-		random := rand.New(rand.NewPCG(1, uint64(keys))) //nolint:gosec // the steps must repeat
+		random := rand.New(rand.NewPCG(1, uint64(keys)))
 		var m Map
 		want, setAt := map[string][]byte{}, map[string]int{}
 		for step := range 30_000 {
