@@ -97,6 +97,9 @@ func (d *decoder) tidy(key, text string) (string, error) {
 	return trimmed, nil
 }
 
+// IsPlaceholder reports whether text would be refused as a secret or a key, since it has yet to be filled in.
+func IsPlaceholder(text string) bool { return isUnfilled("secret", text) }
+
 // isUnfilled reports whether a value, which nothing will expand any further, is or holds a placeholder.
 func isUnfilled(key, text string) bool {
 	if isQuoted(text) {

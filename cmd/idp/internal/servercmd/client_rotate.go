@@ -104,7 +104,9 @@ func presentBackendKey(ctx context.Context, core *server.Core, cfg config.Config
 // newAPIKey never takes the config file's key: after one rotation, that is the key that was retired.
 func newAPIKey() (string, error) {
 	key := cmp.Or(strings.TrimSpace(os.Getenv("IDP_NEW_API_KEY")), client.NewSecret())
-	if len(key) < membership.MinAPIKeyLength {
+	if config.IsPlaceholder(key) {
+		return "", errors.New("IDP_NEW_API_KEY is a placeholder that nothing has filled in; give the key itself, or unset it for a random one")
+	} else if len(key) < membership.MinAPIKeyLength {
 		return "", fmt.Errorf("IDP_NEW_API_KEY needs %d characters or more", membership.MinAPIKeyLength)
 	}
 	return key, nil
