@@ -21,6 +21,11 @@ func (g Group) claim() crowd.Claim { return crowd.Claim{Root: g.RootHash, LeafCo
 // bucketed reports whether finding a path in the group tells the server some bits of the leaf.
 func (g Group) bucketed() bool { return g.LeafCount > crowd.MaxList }
 
+// shrunkFrom reports whether the group hides a member among fewer than half as many as it did, from the site or from the server.
+func (g Group) shrunkFrom(old Group) bool {
+	return 2*g.LeafCount < old.LeafCount || 2*crowd.Size(g.LeafCount) < crowd.Size(old.LeafCount)
+}
+
 // fromCrowd finds the path without sending the leaf.
 func (l *login) fromCrowd(ctx context.Context, p *place) error {
 	find := l.fromList
@@ -96,11 +101,10 @@ func (l *login) fromBucket(ctx context.Context, p *place) (path *merkle.Witness,
 		if err := l.lookUp(ctx, "witnesses", p.Group, query, &page); err != nil {
 			return nil, err
 		}
-		// The first page may be of a newer root, if that has the same buckets.
-		if page.Buckets != buckets || query.Has("from") && page.Root != p.Root {
+		// Any other root has not been sampled, and could be that of a few people.
+		if page.Buckets != buckets || page.RootHash != p.RootHash {
 			return nil, errStale
 		}
-		p.Root = page.Root
 		if found, err := crowd.InPage(page.Bucket, p.RootHash, p.leaf); err != nil {
 			return nil, err
 		} else if found != nil {

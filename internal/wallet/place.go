@@ -149,7 +149,7 @@ func (l *login) notAdmitted(outside []*place) error {
 // locate gives p a proof, a path or an absence.
 func (l *login) locate(ctx context.Context, p *place) (err error) {
 	if l.zk {
-		if slices.ContainsFunc(l.confirmed, func(g Group) bool { return g.Name == p.Name && 2*crowd.Size(p.LeafCount) < crowd.Size(g.LeafCount) }) {
+		if slices.ContainsFunc(l.confirmed, func(g Group) bool { return g.Name == p.Name && p.shrunkFrom(g) }) {
 			return errShrunk
 		}
 		// A proof for this root needs no lookup, so the server sees none.

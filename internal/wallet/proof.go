@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
-	"strings"
 	"sync/atomic"
 
 	"github.com/muster-idp/muster/internal/crypto/commitment"
@@ -67,10 +66,10 @@ func (l *login) proofNote(g Group) note {
 	return l.note("proof", l.attempt.Issuer, l.attempt.ClientID, g.Owner, g.Purpose)
 }
 
-// statement is all that can differ between two proofs under one proofNote.
+// statement is all that can differ between two proofs under one proofNote, and the size that was checked with the root.
 func (l *login) statement(g Group) string {
 	_, scopeName := l.scope()
-	return strings.TrimSpace(zk.Version + " " + g.RootHash.String() + " " + l.signer.String() + " " + scopeName)
+	return fmt.Sprintf("%s %s %d %s %s", zk.Version, g.RootHash, g.LeafCount, l.signer, scopeName)
 }
 
 // keptProof returns the proof that an earlier login made for this root, or nil.

@@ -96,9 +96,12 @@ func TestZeroKnowledge(t *testing.T) {
 			t.Fatal(err)
 		}
 		// Sent under the id of a newer root, the proof fails as it would under new keys.
-		old := s.API("", http.MethodGet, "/v1/roots/current?client_id=acme&purpose_id=stale", nil).String("root_hash")
+		old := s.API("", http.MethodGet, "/v1/roots/current?client_id=acme&purpose_id=stale", nil).Body
 		retireRoot(t, s, "stale", 1)
-		tap.sent, tap.route, tap.edit = nil, "GET /v1/login", eachGroup("root_hash", old)
+		tap.sent, tap.route, tap.edit = nil, "GET /v1/login", func(a map[string]any) {
+			eachGroup("root_hash", old["root_hash"])(a)
+			eachGroup("leaf_count", old["leaf_count"])(a)
+		}
 		tap.once("POST", func() { tap.edit = nil })
 		if got, err := login(t, s, "acme", w); err != nil || got.ProofReused || tap.count("POST") != 2 {
 			t.Errorf("got %+v, %v after %d answers", got, err, tap.count("POST"))

@@ -2,6 +2,7 @@ package browser_test
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"net/http/httptest"
@@ -32,12 +33,20 @@ func TestTheBrowserHidesInTheCrowd(t *testing.T) {
 	var sent recording
 	var claimed atomic.Pointer[string] // a size to tell in place of the true one
 	var tooOld atomic.Bool
+	var alone atomic.Pointer[field.Element] // a leaf to show in a root of its own, in place of its bucket
 	s := startSite(t, setup{client: anonymous, server: withProver(t), wrap: func(next http.Handler) http.Handler {
 		return sent.wrap(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if size := claimed.Load(); size != nil && r.Method == http.MethodGet && strings.HasPrefix(r.URL.Path, "/v1/login/") {
 				honest := httptest.NewRecorder()
 				next.ServeHTTP(honest, r)
 				_, _ = w.Write(regexp.MustCompile(`"leaf_count":\d+`).ReplaceAll(bytes.Clone(honest.Body.Bytes()), []byte(`"leaf_count":`+*size)))
+				return
+			}
+			if leaf := alone.Load(); leaf != nil && r.URL.Path == "/v1/membership/witnesses" {
+				tree := []field.Element{*leaf}
+				_ = json.NewEncoder(w).Encode(map[string]any{
+					"root_hash": merkle.RootOf(tree), "buckets": 64, "leaves": []merkle.Slot{{Leaf: *leaf}}, "nodes": merkle.WitnessOf(tree, 0).Siblings,
+				})
 				return
 			}
 			if tooOld.Load() && r.URL.Path == "/v1/membership/leaves" {
@@ -104,9 +113,26 @@ func TestTheBrowserHidesInTheCrowd(t *testing.T) {
 	annsBrowser.Look("login-large-group")
 	visit(annsBrowser, ann, "You are hidden from the site among 16,385 people, and from this server among about 256.", "sample witnesses witnesses")
 
-	// The group shrinks while the page is open.
-	s.crowd(2)
+	// The proof that she has kept does not spare a larger size its check.
+	claimed.Store(new("1000000"))
 	s.begin(annsBrowser)
+	refused("cannot show that this group is as large as it says", "sample")
+
+	// Nor does a new root, though its buckets are much the same size.
+	s.begin(annsBrowser)
+	annsBrowser.See("from the site among 1,000,000 people")
+	claimed.Store(nil)
+	s.crowd(2)
+	refused("The group has changed since this page opened", "sample")
+
+	alone.Store(new(s.Leaf("acme", ann)))
+	s.begin(annsBrowser)
+	refused("The group is changing just now", strings.TrimSpace(strings.Repeat("sample witnesses ", 5)))
+	alone.Store(nil)
+
+	// The group shrinks while the page is open.
+	s.begin(annsBrowser)
+	annsBrowser.See("from the site among 16,387 people")
 	s.change("/v1/roots/publish", map[string]any{"leaves": []string{s.leaf(ann), s.leaf(ben)}})
 	refused("The group has changed since this page opened", "sample")
 	annsBrowser.See("You are hidden among only 2 people")

@@ -170,7 +170,7 @@ func TestAWalletHidesInTheCrowd(t *testing.T) {
 		root, err := merkle.Update(tiles, merkle.EmptyRoot(), changes, tiles.Put)
 		check(t, err)
 		const million = 1_000_000
-		overstating, reads := claiming(func() int { return million }), 0
+		overstating, reads, boast := claiming(func() int { return million }), 0, million
 		sampling := func(paths func(*http.Request) (merkle.Bucket, error)) lie {
 			return both(overstating, func(w http.ResponseWriter, r *http.Request, _ http.Handler) bool {
 				if r.URL.Path != "/v1/membership/sample" {
@@ -205,6 +205,10 @@ func TestAWalletHidesInTheCrowd(t *testing.T) {
 				reads++
 				return crowd.MaxList / reads / reads
 			})), "far fewer people"},
+			"a false size, and the true one at the second try": {both(refusing("sample", 409, "root_changed"), claiming(func() (size int) {
+				size, boast = boast, crowd.MaxList
+				return size
+			})), "far fewer people"},
 		} {
 			f.lie.Store(&c.lie)
 			requests, routes, err := f.signIn(t, f.Wallet(ann.Identity))
@@ -219,6 +223,29 @@ func TestAWalletHidesInTheCrowd(t *testing.T) {
 		f.enrol(t, "staff", field.FromText("one more"))
 		sameFor(t, "sample witnesses witnesses", ann, ben)
 		sameFor(t, "sample witnesses", cat)
+	})
+
+	t.Run("a kept proof does not spare a larger size its check", func(t *testing.T) {
+		sameFor(t, "", cat)
+		overstating := claiming(func() int { return 1_000_000 })
+		f.lie.Store(&overstating)
+		defer f.lie.Store(nil)
+		if _, routes, err := f.signIn(t, cat); !errors.Is(err, crowd.ErrSize) || routes != "sample" {
+			t.Errorf("got %v after the lookups %q", err, routes)
+		}
+	})
+
+	t.Run("no proof is made for a bucket of another root than the one sampled", func(t *testing.T) {
+		alone := []field.Element{f.Leaf("acme", cat.Identity)}
+		swapping := editing("/v1/membership/witnesses", func(page map[string]any) {
+			page["root_hash"], page["leaves"], page["nodes"] = merkle.RootOf(alone), []merkle.Slot{{Leaf: alone[0]}}, merkle.WitnessOf(alone, 0).Siblings
+		})
+		f.lie.Store(&swapping)
+		defer f.lie.Store(nil)
+		requests, routes, err := f.signIn(t, f.Wallet(cat.Identity))
+		if err == nil || !strings.Contains(err.Error(), "keeps changing") || strings.Contains(requests, "POST") {
+			t.Errorf("got %v after the lookups %q", err, routes)
+		}
 	})
 
 	t.Run("a spoilt page stops those on the other page too", func(t *testing.T) {

@@ -62,7 +62,7 @@ export async function fromList(group, leaf, memo, progress) {
  * @param {Group} group
  * @param {string} leaf
  * @param {Progress} progress
- * @returns {Promise<{path: Path, group: Group}>} the group at the root that the path is for
+ * @returns {Promise<Path>}
  */
 export async function fromBucket(group, leaf, progress) {
   const { root_hash, leaf_count } = group, buckets = bucketCount(leaf_count), seed = random(32);
@@ -74,11 +74,10 @@ export async function fromBucket(group, leaf, progress) {
   let path = null;
   for (let pages = 0; pages * PAGE_LEAVES <= leaf_count; pages++) {
     const page = await call("/v1/membership/witnesses", about(group, query));
-    // The first page may be of a newer root, if that has the same buckets.
-    if (page.buckets !== buckets || (pages > 0 && page.root_hash !== group.root_hash)) break;
-    group = { ...group, root_id: page.root_id, root_hash: page.root_hash };
-    path = (await work(progress, "inPage", { root_hash: group.root_hash, leaf, paths: page })) ?? path;
-    if (!page.next) return { path, group };
+    // Any other root has not been sampled, and could be that of a few people.
+    if (page.buckets !== buckets || page.root_hash !== root_hash) break;
+    path = (await work(progress, "inPage", { root_hash, leaf, paths: page })) ?? path;
+    if (!page.next) return path;
     query.from = String(page.next);
   }
   throw new Refusal(409, { error: "root_changed" });

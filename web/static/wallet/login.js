@@ -19,7 +19,7 @@ import { CIRCUIT } from "./prover.js";
  * @property {"did" | "pairwise" | "anonymous"} subject_type
  * @property {"any" | "zk"} membership_proof
  * @property {import("./membership.js").Group[]} groups
- * @property {number} crowd among how few they hid the person from the server, when the page last showed them
+ * @property {{site: number, server: number}} crowd among how few they hid the person, when the page last showed them
  * @property {boolean} same_browser
  * @property {boolean} cross_device
  * @property {string[]} profile_claims
@@ -61,7 +61,7 @@ export async function readAttempt(route) {
   const attempt = await call(route);
   checkedIssuer(attempt.issuer);
   const groups = attempt.groups ?? [];
-  return { ...attempt, route, groups, crowd: crowdOf(groups).server, profile_claims: attempt.profile_claims ?? [] };
+  return { ...attempt, route, groups, crowd: crowdOf(groups), profile_claims: attempt.profile_claims ?? [] };
 }
 
 /**
@@ -129,8 +129,9 @@ export async function answer(attempt, person) {
   const pickGroup = async () => {
     person.progress(t("login.checking"));
     const groups = person.showsNoGroup ? [] : attempt.groups;
-    if (zk && 2 * crowdOf(groups).server < attempt.crowd) {
-      attempt.crowd = crowdOf(groups).server;
+    const crowd = crowdOf(groups);
+    if (zk && (2 * crowd.site < attempt.crowd.site || 2 * crowd.server < attempt.crowd.server)) {
+      attempt.crowd = crowd;
       throw new Shrunk(t("group.shrunk"));
     }
     const standings = await standingsIn(membership, groups, Boolean(attempt.organization));

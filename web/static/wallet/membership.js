@@ -117,9 +117,12 @@ export class Membership {
     return `${this.terms.clientId}\n${fullName(group)}`;
   }
 
-  /** @param {Group} group */
+  /**
+   * The size is in it because it was checked with the root, and another would have to be.
+   * @param {Group} group
+   */
   #statement(group) {
-    return `${CIRCUIT} ${group.root_hash} ${this.terms.signer}${this.named ? " named" : ""}`;
+    return `${CIRCUIT} ${group.root_hash} ${group.leaf_count} ${this.terms.signer}${this.named ? " named" : ""}`;
   }
 
   /** @param {Group} group */
@@ -164,7 +167,7 @@ export class Membership {
     const { notes, progress } = this.terms, name = this.#noteName(group);
     const { path, memo } = await fromList(group, leaf, notes.get("list", name), progress);
     await notes.set("list", name, memo);
-    return { path, group };
+    return path;
   }
 
   /**
@@ -173,8 +176,8 @@ export class Membership {
    * @returns {Promise<Inside | Outside>}
    */
   async #fromCrowd(group, leaf) {
-    const found = await (bucketed(group) ? fromBucket(group, leaf, this.terms.progress) : this.#fromList(group, leaf));
-    if (found.path) return { group: found.group, witness: parseWitness(found.path) };
+    const path = await (bucketed(group) ? fromBucket(group, leaf, this.terms.progress) : this.#fromList(group, leaf));
+    if (path) return { group, witness: parseWitness(path) };
     // Asking the server why would name the leaf, so the wallet goes by what it remembers.
     const known = this.terms.notes.get("group", fullName(group));
     if (!known) return { group, absence: "not_a_member" };
