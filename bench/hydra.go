@@ -34,7 +34,7 @@ func (r *run) newHydra() *provider {
 	admin := func(ctx context.Context, method, route string, body, answer any) error {
 		return p.send(ctx, method, "http://127.0.0.1:"+adminPort+"/admin"+route, body, answer)
 	}
-	cmd := exec.CommandContext(r.ctx, r.hydra, "serve", "all", "--dev", "--sqa-opt-out") //nolint:gosec // the caller's own binary
+	cmd := exec.CommandContext(r.ctx, r.hydra, "serve", "all", "--dev", "--sqa-opt-out")
 	cmd.Env = []string{
 		"DSN=memory", "LOG_LEVEL=error", "SECRETS_SYSTEM=" + apiKey, "OAUTH2_HASHERS_PBKDF2_ITERATIONS=1",
 		"SERVE_PUBLIC_HOST=127.0.0.1", "SERVE_PUBLIC_PORT=" + port, "SERVE_ADMIN_HOST=127.0.0.1", "SERVE_ADMIN_PORT=" + adminPort,

@@ -9,7 +9,7 @@ import (
 	"strings"
 )
 
-// Loopback, among an API's GuestRedirectURIs, stands for every http address on the person's own device.
+// Loopback stands, among an API's GuestRedirectURIs, for every http address on the person's own device.
 const Loopback = "loopback"
 
 // A Guest is a client that nobody registered, in one request. Its JSON is a stored format.

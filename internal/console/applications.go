@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/muster-idp/muster/internal/client"
-	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/membership"
 	"github.com/muster-idp/muster/internal/membership/format"
@@ -51,13 +50,7 @@ func (req *pageRequest) listingProposal(c *client.Client) (string, error) {
 		return "", err
 	}
 	wanted := commit.Post(format.ApplicationPath(c.ID), format.EncodeValue(registered.Listing()))
-	page, err := req.Contracts.Proposals(req.ctx, id, 0, pageSize)
-	for _, p := range page.Proposals {
-		if p.Status == contract.StatusOpen && slices.ContainsFunc(p.Commit.Body, func(a commit.Action) bool { return a.Path == wanted.Path && bytes.Equal(a.Value, wanted.Value) }) {
-			return proposalRoute(id, p.ID), nil
-		}
-	}
-	return "", err
+	return req.proposalWith(id, func(a commit.Action) bool { return a.Path == wanted.Path && bytes.Equal(a.Value, wanted.Value) })
 }
 
 // toList returns the applications that wait for the person to list them, and for which nobody has proposed that.

@@ -1,8 +1,6 @@
 package console
 
 import (
-	"slices"
-
 	"github.com/muster-idp/muster/internal/contract"
 	"github.com/muster-idp/muster/internal/contract/commit"
 	"github.com/muster-idp/muster/internal/contract/rules"
@@ -40,12 +38,7 @@ func (req *pageRequest) fourEyesOf(s contract.Summary) (fourEyes, error) {
 	if err != nil || state.On {
 		return state, err
 	}
-	page, err := req.Contracts.Proposals(req.ctx, s.ID, 0, pageSize)
-	for _, p := range page.Proposals {
-		if p.Status == contract.StatusOpen && slices.ContainsFunc(p.Commit.Body, func(a commit.Action) bool { return isFourEyes(a.ParsedRule()) }) {
-			state.Proposal = proposalRoute(s.ID, p.ID)
-		}
-	}
+	state.Proposal, err = req.proposalWith(s.ID, func(a commit.Action) bool { return isFourEyes(a.ParsedRule()) })
 	return state, err
 }
 

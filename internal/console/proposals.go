@@ -201,3 +201,15 @@ func (req *pageRequest) withdraw() error {
 	}
 	return req.done(home+"/inbox", "The proposal is withdrawn.")
 }
+
+// proposalWith returns the route of the oldest open proposal that has such an action, or "".
+func (req *pageRequest) proposalWith(id commit.ID, wanted func(commit.Action) bool) (string, error) {
+	for p, err := range req.Contracts.OpenProposals(req.ctx, id) {
+		if err != nil {
+			return "", err
+		} else if slices.ContainsFunc(p.Commit.Body, wanted) {
+			return proposalRoute(id, p.ID), nil
+		}
+	}
+	return "", nil
+}

@@ -65,13 +65,13 @@ func (d *Directory) document(ctx context.Context, id string) (*Metadata, error) 
 }
 
 func (d *Directory) fetch(ctx context.Context, id string) (body []byte, keep time.Duration, err error) {
-	req, err := http.NewRequestWithContext(ctx, http.MethodGet, id, nil) //nolint:gosec // an API has listed its host
+	req, err := http.NewRequestWithContext(ctx, http.MethodGet, id, nil)
 	if err != nil {
 		return nil, 0, err
 	}
 	req.Header.Set("Accept", "application/json")
 	fetcher := http.Client{Transport: d.Transport, Timeout: FetchTimeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
-	resp, err := fetcher.Do(req) //nolint:gosec // the same
+	resp, err := fetcher.Do(req)
 	if err == nil {
 		defer resp.Body.Close()
 		body, err = io.ReadAll(io.LimitReader(resp.Body, MaxMetadataBytes+1))
