@@ -232,7 +232,8 @@ func TestTheForwardedAddressMustBeTheClients(t *testing.T) {
 	} {
 		s.wantTo(s.want(s.ask("/", header...), http.StatusForbidden), "")
 	}
-	if !strings.Contains(s.Logs(), "not in the forward_auth") {
+	s.want(s.ask("/", "X-Forwarded-Host", strings.TrimPrefix(s.Issuer, "http://")), http.StatusForbidden)
+	if !strings.Contains(s.Logs(), "not in the forward_auth") || strings.Count(s.Logs(), "has replaced X-Forwarded-Host") != 1 {
 		t.Error("the log does not say why")
 	}
 	for _, id := range []string{"plain", "nobody", "acme"} {

@@ -148,6 +148,20 @@ func TestForwardAuth(t *testing.T) {
 }
 
 // guarded is an application behind a proxy.
+// A proxy in front of Muster replaces X-Forwarded-Host unless it is told not to.
+func TestForwardAuthThroughTheComposeFilesProxy(t *testing.T) {
+	g := guarded{app: newSite(t).add(t, "caddy")}
+	front := &app{address: g.in.Config.Listen}
+	g.in.Config.Listen = "127.0.0.1:" + testenv.FreePort(t)
+	g.Caller = g.in.Via(t, g.in.Serve(t))
+	front.settings = []string{strings.NewReplacer("idp-1:8080 idp-2:8080", g.in.Config.Listen, ":8080", ":"+strings.Split(front.address, ":")[1]).Replace(readFile(t, "../../deploy/Caddyfile"))}
+	front.startCaddy(t)
+	serveAt(t, g.upstream, echo)
+	g.startCaddy(t)
+	alice := g.newMember("Alice")
+	wantPassed(t, g.newBrowser(t).signIn(g.url, alice), alice)
+}
+
 type guarded struct {
 	*app
 	alice harness.Person

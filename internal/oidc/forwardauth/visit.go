@@ -3,6 +3,7 @@ package forwardauth
 import (
 	"cmp"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -45,7 +46,11 @@ func (g *Guard) read(w http.ResponseWriter, r *http.Request, clientID string) (*
 	scheme = cmp.Or(map[string]string{"ws": "http", "wss": "https"}[scheme], scheme)
 	v := &visit{w: w, r: r, client: c, origin: client.Origin(scheme, host), uri: uri}
 	if !slices.Contains(c.ForwardAuth, v.origin) {
-		return nil, problem.Forbidden("origin_not_allowed", "the proxy asks about %.200q, which is not in the forward_auth of the client %q", v.origin, c.ID)
+		var cause string
+		if issuer, _ := url.Parse(g.Issuer); v.origin == client.Origin(scheme, issuer.Host) { // the config has checked it
+			cause = "; that is this server, so a proxy in front of it has replaced X-Forwarded-Host, and must pass it on for /forward-auth/"
+		}
+		return nil, problem.Forbidden("origin_not_allowed", "the proxy asks about %.200q, which is not in the forward_auth of the client %q%s", v.origin, c.ID, cause)
 	}
 	// Browsers send a cookie to every port of its host, so each origin has names of its own.
 	v.cookies = httpx.Cookies{Prefix: "muster_" + g.macs.Text("site cookies", c.ID, v.origin)[:8] + "_", Path: "/", Secure: strings.HasPrefix(v.origin, "https:")}
