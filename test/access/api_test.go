@@ -330,14 +330,31 @@ func TestAContractCannotTakeAnothersResourceByListingIt(t *testing.T) {
 	w := start(t, in)
 	squatter := newAPI("globex", "crm", orders, "employees").Client
 	squatter.GuestRedirectURIs = []string{client.Loopback}
-	must(t, squatter.Normalize())
-	backend, err := w.Groups.Authenticate(t.Context(), harness.APIKey("globex"))
-	must(t, err)
-	_, err = w.Groups.Apply(t.Context(), backend, membership.Listing{Applications: []*client.Client{&squatter}})
-	must(t, err)
+	w.list(squatter)
 	w.Restart()
 	wantCode(t, w.NewBrowser().Authorize(w.register(harness.RedirectURI), withPKCE("resource", orders)), "invalid_target")
 	wantClaims(t, w.read(orders, w.tokens(w.seat(w.ada), "shop")), map[string]any{"organization": "acme"})
+}
+
+// list has a contract list settings with which nobody has registered the client.
+func (w world) list(c client.Client) {
+	w.t.Helper()
+	must(w.t, c.Normalize())
+	backend, err := w.Groups.Authenticate(w.t.Context(), harness.APIKey(c.Organization))
+	must(w.t, err)
+	_, err = w.Groups.Apply(w.t.Context(), backend, membership.Listing{Applications: []*client.Client{&c}})
+	must(w.t, err)
+}
+
+func TestAResourceDoesNotFollowItsClientToAnotherOrganization(t *testing.T) {
+	t.Parallel()
+	w := open(t)
+	*entry(w.Install, "orders") = harness.Application("globex", "orders")
+	w.Restart()
+	w.list(newAPI("globex", "orders", orders, "employees").Client)
+	if api, err := w.Clients.API(t.Context(), orders); api != nil || err != nil {
+		t.Errorf("the resource leads to %+v, %v", api, err)
+	}
 }
 
 func TestTheMetadataIsWhereEachSpecificationLooks(t *testing.T) {

@@ -6,6 +6,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"path"
 	"regexp"
 	"slices"
 	"strings"
@@ -228,6 +229,18 @@ func TestWhichSignOutEndsARefreshToken(t *testing.T) {
 	wantCode(t, w.Refresh("shop", offline.String("refresh_token")), "invalid_grant")
 	wantCode(t, w.guestRefresh(id, guests), "invalid_grant")
 	w.wantActive("tools", guests.String("access_token"), false)
+}
+
+func TestAGuestsSignInPromisesNoSessionAndEndsWhenTheAPICloses(t *testing.T) {
+	t.Parallel()
+	w := open(t)
+	b := w.NewBrowser()
+	begun, err := b.Begin(w.register(harness.RedirectURI), withPKCE())
+	must(t, err)
+	question := "/v1/login/" + path.Base(begun.Location())
+	wantClaims(t, b.Get(question).Body["organization"].(map[string]any), map[string]any{"single_sign_on": false})
+	w.list(newAPI("acme", "tools", tools, "employees").Client)
+	wantCode(t, b.Get(question), "login_expired")
 }
 
 func TestAStandAloneAPIKnowsItsGuestsUsersByAPseudonym(t *testing.T) {
